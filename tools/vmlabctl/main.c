@@ -1,0 +1,108 @@
+// SPDX-License-Identifier: GPL-2.0
+#include <locale.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "vmlabctl/command.h"
+
+#define EXIT_USAGE 2
+
+/* The bounds of the section that COMMAND() fills. */
+extern const struct command *commands_start[] __asm__("__start_vmlab_commands");
+extern const struct command *commands_stop[] __asm__("__stop_vmlab_commands");
+
+static int compare_commands(const void *left, const void *right)
+{
+	const struct command *a = *(const struct command *const *)left;
+	const struct command *b = *(const struct command *const *)right;
+
+	return a->group != b->group ? (int)a->group - (int)b->group : strcmp(a->name, b->name);
+}
+
+const struct command *const *command_table(size_t *count)
+{
+	static const struct command **sorted;
+
+	*count = commands_stop - commands_start;
+	if (!sorted) {
+		sorted = xcalloc(*count, sizeof(void *));
+		memcpy(sorted, commands_start, *count * sizeof(void *));
+		qsort(sorted, *count, sizeof(void *), compare_commands);
+	}
+	return sorted;
+}
+
+const struct command *command_find(const char *name)
+{
+	size_t count;
+	const struct command *const *table = command_table(&count);
+
+	for (size_t i = 0; i < count; i++)
+		if (!strcmp(table[i]->name, name))
+			return table[i];
+	return NULL;
+}
+
+/* Takes the command's name, of two words or one, off the front of *@argv. */
+static const struct command *take_command(char ***argv)
+{
+	char **word = *argv;
+	const struct command *command = NULL;
+
+	if (word[1]) {
+		char *name = xasprintf("%s %s", word[0], word[1]);
+
+		command = command_find(name);
+		free(name);
+	}
+	*argv += command ? 2 : 1;
+	return command ? command : command_find(word[0]);
+}
+
+static int run(const struct command *command, char **argv)
+{
+	struct arguments args;
+	int status = options_parse(command, argv, &args);
+
+	if (status > 0) {
+		help_command(command);
+		status = 0;
+	} else if (!status) {
+		status = command->run(&args);
+	}
+	if (!status)
+		status = output_flush();
+	if (status >= 0)
+		return status;
+
+	note("%s", failure());
+	if (status != -EUSAGE)
+		return EXIT_FAILURE;
+	fprintf(stderr, "Try 'vmlabctl %s --help'.\n", command->name);
+	return EXIT_USAGE;
+}
+
+int main(int argc, char **argv)
+{
+	const struct command *command;
+	char **rest = argv + 1;
+
+	/* The character set only: numbers read and print the same everywhere. */
+	setlocale(LC_CTYPE, "");
+
+	if (argc < 2 || !strcmp(argv[1], "--help") || !strcmp(argv[1], "-h")) {
+		help_overview();
+		return argc < 2 ? EXIT_USAGE : EXIT_SUCCESS;
+	}
+	if (!strcmp(argv[1], "--version")) {
+		puts("vmlabctl " VMLAB_RELEASE);
+		return EXIT_SUCCESS;
+	}
+	command = take_command(&rest);
+	if (!command) {
+		note("there is no command '%s'; 'vmlabctl --help' lists them", argv[1]);
+		return EXIT_USAGE;
+	}
+	return run(command, rest);
+}

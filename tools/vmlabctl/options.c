@@ -1,0 +1,139 @@
+// SPDX-License-Identifier: GPL-2.0
+#include <stdlib.h>
+#include <string.h>
+#include <strings.h>
+
+#include "vmlabctl/command.h"
+
+static int parse_choice(const char *text, const char *choices, int *value)
+{
+	const char *word = choices;
+
+	for (int i = 0; *word; i++) {
+		size_t length = strcspn(word, "|");
+
+		if (strlen(text) == length && !strncasecmp(text, word, length)) {
+			*value = i;
+			return 0;
+		}
+		word += length + (word[length] == '|');
+	}
+	return fail(EINVAL, "'%s' is not one of %s", text, choices);
+}
+
+static int set_format(const char *name, enum output_format *format)
+{
+	enum output_format wanted = strcmp(name, "json") ? OUTPUT_CSV : OUTPUT_JSON;
+
+	if (*format != OUTPUT_TEXT && *format != wanted)
+		return fail(EINVAL, "choose one of --json and --csv");
+	*format = wanted;
+	return 0;
+}
+
+static int set_option(const struct option_spec *option, const char *text)
+{
+	switch (option->type) {
+	case OPT_FLAG:
+		*(bool *)option->value = true;
+		return 0;
+	case OPT_STRING:
+		*(const char **)option->value = text;
+		return 0;
+	case OPT_U64:
+		return parse_u64(text, option->value);
+	case OPT_REAL:
+		return parse_real(text, option->value);
+	case OPT_SIZE:
+		return parse_size(text, option->value);
+	case OPT_TIME:
+		return parse_time(text, option->value);
+	case OPT_RANGE:
+		return parse_range(text, option->value);
+	case OPT_U64_LIST:
+		return parse_list(text, parse_u64, option->value);
+	case OPT_SIZE_LIST:
+		return parse_list(text, parse_size, option->value);
+	case OPT_CHOICE:
+		return parse_choice(text, option->arg, option->value);
+	case OPT_FORMAT:
+		return set_format(option->name, option->value);
+	default:
+		return option->parse(text, option->value);
+	}
+}
+
+/*
+ * Finds the option that @word names, and any value joined to it. Unlike getopt_long(), this
+ * takes no abbreviations: a script that used one would break when an option is added.
+ */
+static const struct option_spec *find_option(const struct option_spec *option, const char *word,
+					     const char **joined)
+{
+	size_t length = strcspn(word, "=");
+
+	for (; option && option->name; option++) {
+		if (word[1] == option->letter) {
+			*joined = word[2] ? word + 2 : NULL;
+			return option;
+		}
+		if (word[1] == '-' && strlen(option->name) == length - 2 &&
+		    !strncmp(option->name, word + 2, length - 2)) {
+			*joined = word[length] ? word + length + 1 : NULL;
+			return option;
+		}
+	}
+	return NULL;
+}
+
+/* Returns how many words of @argv the option took, or -EUSAGE. */
+static int parse_option(const struct command *command, char **argv)
+{
+	const char *text = NULL;
+	const struct option_spec *option = find_option(command->options, argv[0], &text);
+	int taken = 1;
+
+	if (!option)
+		return fail_usage("%s has no option '%s'", command->name, argv[0]);
+	if (text && !option->arg)
+		return fail_usage("--%s takes no value", option->name);
+	if (!text && option->arg) {
+		text = argv[taken++];
+		if (!text)
+			return fail_usage("--%s needs a value: %s", option->name, option->arg);
+	}
+	if (set_option(option, text ? text : ""))
+		return fail_usage("--%s: %s", option->name, failure());
+	if (option->given)
+		*option->given = true;
+	return taken;
+}
+
+int options_parse(const struct command *command, char **argv, struct arguments *args)
+{
+	bool only_words = false;
+
+	/* The words are packed over the start of @argv, which is never ahead of the reading. */
+	*args = (struct arguments){ .words = argv };
+	while (*argv && !args->program) {
+		int taken = 1;
+
+		if (only_words || argv[0][0] != '-' || !argv[0][1])
+			args->words[args->count++] = *argv;
+		else if (!strcmp(*argv, "--help") || !strcmp(*argv, "-h"))
+			return 1;
+		else if (strcmp(*argv, "--") != 0)
+			taken = parse_option(command, argv);
+		else if (command->runs_program)
+			args->program = argv + 1;
+		else
+			only_words = true;
+		if (taken < 0)
+			return taken;
+		argv += taken;
+	}
+	args->words[args->count] = NULL;
+	if (args->program && !args->program[0])
+		return fail_usage("a command must follow '--'");
+	return 0;
+}
