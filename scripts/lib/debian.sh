@@ -1,0 +1,85 @@
+# SPDX-License-Identifier: GPL-2.0
+# shellcheck shell=bash disable=SC2154 # common.sh sets $cache
+#
+# Fetch and unpack Debian packages without installing them. apt runs on the
+# host's sources but on lists of its own, so it needs no root, serves any
+# architecture, and believes that nothing is installed.
+
+# private_apt ARCH get|cache ARG...
+private_apt()
+{
+	local arch=$1 tool=$2 state=$cache/apt/$1
+
+	shift 2
+	"apt-$tool" -qq -o "APT::Architecture=$arch" -o "APT::Architectures=$arch" \
+		-o "Dir::State=$state" -o "Dir::State::status=/dev/null" -o "Dir::Cache=$state" \
+		-o "APT::Sandbox::User=$(id -un)" -o Debug::NoLocking=1 -o Acquire::Retries=3 \
+		-o Acquire::Languages=none "$@"
+}
+
+# refresh_lists ARCH: old lists name files that the archive has dropped.
+refresh_lists()
+{
+	local state=$cache/apt/$1
+
+	command -v apt-get >/dev/null ||
+		die "Debian's kernels are fetched with apt, which this system lacks;" \
+		    "build a kernel and pass its directory: scripts/vm --kernel DIR"
+	mkdir -p "$state/lists/partial" "$state/archives/partial"
+	(
+		flock 8
+		[ -z "$(find "$state" -maxdepth 1 -name refreshed -mmin -60)" ] || exit 0
+		# One broken third-party source must not hide Debian's.
+		if private_apt "$1" get update; then
+			touch "$state/refreshed"
+		fi
+	) 8>"$state.lock"
+}
+
+# dependencies ARCH PACKAGE PATTERN: the direct dependencies that match.
+dependencies()
+{
+	private_apt "$1" cache depends "$2" 2>/dev/null |
+		awk -v pattern="$3" '$1 ~ /Depends:$/ && $2 ~ pattern { print $2 }'
+}
+
+# kernel_package ARCH SERIES: the versioned image behind the series' meta package.
+kernel_package()
+{
+	local meta package
+
+	for meta in "linux-image-$2-$1" "linux-image-$1"; do
+		package=$(dependencies "$1" "$meta" "^linux-image-$2[.]") || continue
+		[ -z "$package" ] || break
+	done
+	[ -n "$package" ] ||
+		die "apt offers no Debian Linux $2 for $1 (Debian 12 has 6.1 and 6.12, with its" \
+		    "security archive); check the network and apt's sources, or use --kernel DIR"
+	echo "$package"
+}
+
+# unpack ARCH DIR PACKAGE...
+unpack()
+{
+	local arch=$1 dir=$2 debs deb
+
+	shift 2
+	mkdir -p "$dir"
+	debs=$(mktemp -d "$dir/debs.XXXXXX")
+	(cd "$debs" && private_apt "$arch" get download "$@")
+	for deb in "$debs"/*.deb; do
+		dpkg-deb --fsys-tarfile "$deb" | tar -x --keep-directory-symlink -C "$dir"
+	done
+	rm -r "$debs"
+}
+
+# merged_usr DIR: an empty root in which /lib and /usr/lib are one, as on Debian.
+merged_usr()
+{
+	local name
+
+	for name in bin sbin lib; do
+		mkdir -p "$1/usr/$name"
+		ln -s "usr/$name" "$1/$name"
+	done
+}
