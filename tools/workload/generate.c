@@ -1,0 +1,70 @@
+// SPDX-License-Identifier: GPL-2.0
+#include <stdlib.h>
+
+#include "workload/pattern.h"
+
+const struct workload_phase *workload_phase_at(const struct workload *workload, u64 ref)
+{
+	size_t low = 0, high = workload->phase_count;
+
+	while (high - low > 1) {
+		size_t middle = (low + high) / 2;
+
+		if (workload->phases[middle].first_ref <= ref)
+			low = middle;
+		else
+			high = middle;
+	}
+	return &workload->phases[low];
+}
+
+const char *workload_phase_name(const struct workload_phase *phase)
+{
+	return phase->pattern->name;
+}
+
+static struct workload_ref make_ref(const struct workload_phase *phase, u64 key, u64 number)
+{
+	struct rng rng = { mix64(key + number) };
+	u64 n = number - phase->first_ref;
+	struct workload_ref ref;
+
+	/* The page is drawn first, so that the share of writes does not change the pages. */
+	ref.page = phase->offset_pages + phase->pattern->page(phase, n, &rng);
+	ref.write = (phase->write_share > 0 && rng_real(&rng) < phase->write_share) ||
+		    (phase->trace && phase->trace[n % phase->trace_refs].write);
+	return ref;
+}
+
+size_t workload_generate(const struct workload *workload, u64 first, struct workload_ref *refs,
+			 size_t count)
+{
+	u64 key = mix64(workload->seed);
+	size_t done = 0;
+
+	count = first < workload->refs ? min_u64(count, workload->refs - first) : 0;
+	while (done < count) {
+		const struct workload_phase *phase = workload_phase_at(workload, first + done);
+		u64 left = phase->refs - (first + done - phase->first_ref);
+
+		for (left = min_u64(left, count - done); left; left--, done++)
+			refs[done] = make_ref(phase, key, first + done);
+	}
+	return count;
+}
+
+int workload_visit(const struct workload *workload, u64 count,
+		   int (*visit)(struct workload_ref ref, void *context), void *context)
+{
+	bool *touched = xcalloc(workload->pages, sizeof(*touched));
+	struct workload_ref ref;
+	int result = 0;
+
+	for (u64 n = 0; n < count && !result && workload_generate(workload, n, &ref, 1); n++) {
+		ref.write |= workload->memory == WORKLOAD_ANON && !touched[ref.page];
+		touched[ref.page] = true;
+		result = visit(ref, context);
+	}
+	free(touched);
+	return result;
+}

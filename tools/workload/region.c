@@ -1,0 +1,124 @@
+// SPDX-License-Identifier: GPL-2.0
+#include <fcntl.h>
+#include <stdint.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/mman.h>
+#include <unistd.h>
+
+#include "lib/error.h"
+#include "lib/units.h"
+#include "workload/region.h"
+
+#define FILL_BATCH_PAGES 64
+
+const char *region_directory(const struct workload *workload)
+{
+	const char *directory = workload->directory ? workload->directory : getenv("TMPDIR");
+
+	return directory && *directory ? directory : "/var/tmp";
+}
+
+static int write_all(int fd, const char *data, size_t bytes)
+{
+	while (bytes) {
+		ssize_t written = write(fd, data, bytes);
+
+		if (written < 0)
+			return -1;
+		data += written;
+		bytes -= written;
+	}
+	return 0;
+}
+
+/* Gives every page one write, and then drops the file from the page cache. Sets errno. */
+static int fill_file(int fd, const struct workload *workload)
+{
+	char *batch = xcalloc(FILL_BATCH_PAGES, workload->page_bytes);
+	int err = 0;
+
+	for (u64 first = 0; first < workload->pages && !err; first += FILL_BATCH_PAGES) {
+		u64 pages = min_u64(FILL_BATCH_PAGES, workload->pages - first);
+
+		for (u64 i = 0; i < pages; i++)
+			*(u32 *)(batch + i * workload->page_bytes) = region_increment(first + i);
+		err = write_all(fd, batch, pages * workload->page_bytes);
+	}
+	free(batch);
+	if (err || fdatasync(fd))
+		return -1;
+	posix_fadvise(fd, 0, 0, POSIX_FADV_DONTNEED);
+	return 0;
+}
+
+/* Returns the descriptor of a file that has no name, so nothing is ever left behind. */
+static int create_file(const struct workload *workload)
+{
+	const char *directory = region_directory(workload);
+	char *path = xasprintf("%s/vmlab-workload-XXXXXX", directory);
+	int err, fd = mkostemp(path, O_CLOEXEC);
+
+	if (fd >= 0 && !unlink(path) && !fill_file(fd, workload)) {
+		free(path);
+		return fd;
+	}
+	err = fail(errno, "cannot make a file of %s in %s: %s; choose another place with dir=",
+		   format_size(workload->pages * workload->page_bytes).text, directory,
+		   strerror(errno));
+	if (fd >= 0)
+		close(fd);
+	free(path);
+	return err;
+}
+
+static int map_pages(struct region *region, const struct workload *workload, size_t bytes)
+{
+	int flags = workload->memory == WORKLOAD_ANON ? MAP_PRIVATE : MAP_SHARED;
+	int fd = -1, err = 0;
+
+	if (workload->memory == WORKLOAD_FILE) {
+		fd = create_file(workload);
+		if (fd < 0)
+			return fd;
+		region->initial_writes = 1;
+	} else {
+		flags |= MAP_ANONYMOUS | MAP_NORESERVE;
+	}
+	if (mmap(region->base, bytes, PROT_READ | PROT_WRITE, flags | MAP_FIXED, fd, 0) ==
+	    MAP_FAILED)
+		err = fail_errno("cannot map %s", format_size(bytes).text);
+	else if (madvise(region->base, bytes, workload->thp ? MADV_HUGEPAGE : MADV_NOHUGEPAGE) &&
+		 workload->thp)
+		err = fail_errno("thp=on: this kernel has no transparent huge pages");
+	if (fd >= 0)
+		close(fd);
+	return err;
+}
+
+int region_map(struct region *region, const struct workload *workload)
+{
+	/* What one page table maps: the size of a huge page. */
+	size_t align_bytes = workload->page_bytes * (workload->page_bytes / sizeof(u64));
+	size_t bytes = workload->pages * workload->page_bytes;
+	void *reserved = mmap(NULL, bytes + 2 * align_bytes, PROT_NONE,
+			      MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
+	int err;
+
+	if (reserved == MAP_FAILED)
+		return fail_errno("cannot map %s", format_size(bytes).text);
+	*region = (struct region){
+		.base = (char *)reserved + align_bytes - (uintptr_t)reserved % align_bytes,
+		.reserved = reserved,
+		.reserved_bytes = bytes + 2 * align_bytes,
+	};
+	err = map_pages(region, workload, bytes);
+	if (err)
+		region_unmap(region);
+	return err;
+}
+
+void region_unmap(struct region *region)
+{
+	munmap(region->reserved, region->reserved_bytes);
+}

@@ -1,0 +1,351 @@
+// SPDX-License-Identifier: GPL-2.0
+/* The parser of specs: phases parted by '+' or lines, each "pattern:key=value,key=value". */
+#include <ctype.h>
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "lib/error.h"
+#include "lib/units.h"
+#include "workload/pattern.h"
+
+#define MAX_REFS		(1ULL << 60)
+#define DEFAULT_BYTES		(16 * MIB)
+#define DEFAULT_REFS_PER_PAGE	10
+
+/* In the order in which they are applied: a percentage needs the size. */
+enum key {
+	KEY_SIZE, KEY_TRACE, KEY_HOT, KEY_SHARE, KEY_ALPHA, KEY_STRIDE, KEY_STEP, KEY_EVERY,
+	/* Of any phase: */
+	KEY_OFFSET, KEY_REFS, KEY_WRITE, KEY_RATE,
+	/* Of the whole workload, in whichever phase they stand: */
+	KEY_MEMORY, KEY_DIR, KEY_THP, KEY_THREADS, KEY_SEED, KEY_TIME,
+	KEY_COUNT,
+};
+
+static const char *const key_names[KEY_COUNT] = {
+	"size", "trace", "hot", "share", "alpha", "stride", "step", "every",
+	"offset", "refs", "write", "rate",
+	"memory", "dir", "thp", "threads", "seed", "time",
+};
+
+struct parser {
+	struct workload *workload;
+	workload_trace_reader read_trace;
+	size_t capacity;
+	const char *values[KEY_COUNT];
+};
+
+/* Cuts *@rest at the first of @stops that has no backslash before it, and trims the piece. */
+static char *take_piece(char **rest, const char *stops)
+{
+	char *piece = *rest + strspn(*rest, " \t\r"), *end = piece;
+
+	while (*end && !strchr(stops, *end))
+		end += end[0] == '\\' && end[1] ? 2 : 1;
+	*rest = *end ? end + 1 : NULL;
+	while (end > piece && isspace((unsigned char)end[-1]))
+		end--;
+	*end = '\0';
+	return piece;
+}
+
+static char *unescaped(const char *text)
+{
+	char *copy = xstrdup(text), *out = copy;
+
+	for (; *text; text++) {
+		text += text[0] == '\\' && text[1];
+		*out++ = *text;
+	}
+	*out = '\0';
+	return copy;
+}
+
+static bool is_percentage(const char *text)
+{
+	return *text && text[strlen(text) - 1] == '%';
+}
+
+/* "0.25" or "25%". */
+static int parse_share(const char *text, double *share)
+{
+	bool percent = is_percentage(text);
+	char *number = xasprintf("%.*s", (int)strlen(text) - percent, text);
+	int err = parse_real(number, share);
+
+	free(number);
+	if (err || *share > (percent ? 100 : 1))
+		return fail(EINVAL, "'%s' is not a share; write 0 to 1, or 0%% to 100%%", text);
+	*share /= percent ? 100 : 1;
+	return 0;
+}
+
+/* A size, rounded up to pages; or a percentage of @whole_pages, if that is not 0. */
+static int parse_pages(const char *text, u64 page_bytes, u64 whole_pages, u64 *pages)
+{
+	double share;
+	u64 bytes;
+
+	if (whole_pages && is_percentage(text)) {
+		if (parse_share(text, &share))
+			return -EINVAL;
+		*pages = max_u64(llround(share * (double)whole_pages), share > 0);
+		return 0;
+	}
+	if (parse_size(text, &bytes))
+		return -EINVAL;
+	if (bytes > WORKLOAD_MAX_PAGES * page_bytes)
+		return fail(EINVAL, "'%s' is more than the largest size, %s", text,
+			    format_size(WORKLOAD_MAX_PAGES * page_bytes).text);
+	*pages = DIV_ROUND_UP(bytes, page_bytes);
+	return 0;
+}
+
+static int parse_extent(const char *text, u64 page_bytes, u64 whole_pages, u64 *pages)
+{
+	if (parse_pages(text, page_bytes, whole_pages, pages))
+		return -EINVAL;
+	return *pages ? 0 : fail(EINVAL, "it must be more than 0");
+}
+
+static int parse_count(const char *text, u64 most, u64 *count)
+{
+	if (parse_u64(text, count))
+		return -EINVAL;
+	return *count && *count <= most ? 0 : fail(EINVAL, "it must be from 1 to %llu", most);
+}
+
+static int set_phase_key(struct workload_phase *phase, enum key key, const char *text,
+			 u64 page_bytes)
+{
+	switch (key) {
+	case KEY_SIZE:
+		return parse_extent(text, page_bytes, 0, &phase->pages);
+	case KEY_TRACE:
+		phase->trace_path = unescaped(text);
+		return 0;
+	case KEY_HOT:
+		return parse_extent(text, page_bytes, phase->pages, &phase->hot_pages);
+	case KEY_SHARE:
+		return parse_share(text, &phase->hot_share);
+	case KEY_ALPHA:
+		return parse_real(text, &phase->alpha);
+	case KEY_STRIDE:
+	case KEY_STEP:
+		return parse_extent(text, page_bytes, phase->pages, &phase->step_pages);
+	case KEY_EVERY:
+		return parse_count(text, MAX_REFS, &phase->every_refs);
+	case KEY_OFFSET:
+		return parse_pages(text, page_bytes, 0, &phase->offset_pages);
+	case KEY_REFS:
+		phase->refs = WORKLOAD_FOREVER;
+		return strcmp(text, "forever") ? parse_count(text, MAX_REFS, &phase->refs) : 0;
+	case KEY_WRITE:
+		return parse_share(text, &phase->write_share);
+	default:
+		return parse_count(text, NSEC_PER_SEC, &phase->rate);
+	}
+}
+
+static int parse_memory(const char *text, enum workload_memory *memory)
+{
+	if (!strcmp(text, "anon"))
+		*memory = WORKLOAD_ANON;
+	else if (!strcmp(text, "file"))
+		*memory = WORKLOAD_FILE;
+	else if (!strcmp(text, "shared"))
+		*memory = WORKLOAD_SHARED;
+	else
+		return fail(EINVAL, "'%s' is not anon, file or shared", text);
+	return 0;
+}
+
+static int set_workload_key(struct workload *workload, enum key key, const char *text)
+{
+	switch (key) {
+	case KEY_MEMORY:
+		return parse_memory(text, &workload->memory);
+	case KEY_DIR:
+		free(workload->directory);
+		workload->directory = unescaped(text);
+		return 0;
+	case KEY_THP:
+		workload->thp = !strcmp(text, "on");
+		if (!workload->thp && strcmp(text, "off") != 0)
+			return fail(EINVAL, "'%s' is not on or off", text);
+		return 0;
+	case KEY_THREADS:
+		return parse_count(text, WORKLOAD_MAX_THREADS, &workload->threads);
+	case KEY_SEED:
+		return parse_u64(text, &workload->seed);
+	default:
+		if (parse_time(text, &workload->time_ns))
+			return -EINVAL;
+		return workload->time_ns ? 0 : fail(EINVAL, "it must be more than 0");
+	}
+}
+
+static bool pattern_takes(const struct pattern *pattern, enum key key)
+{
+	char *word = xasprintf(" %s ", key_names[key]);
+	bool takes = key >= KEY_OFFSET || strstr(pattern->keys, word);
+
+	free(word);
+	return takes;
+}
+
+static int collect_value(struct parser *parser, const struct pattern *pattern, char *item)
+{
+	const char *name = take_piece(&item, "="), *value = item ? take_piece(&item, "") : "";
+	enum key key = 0;
+
+	while (key < KEY_COUNT && strcmp(key_names[key], name) != 0)
+		key++;
+	if (key == KEY_COUNT || !pattern_takes(pattern, key))
+		return fail(EINVAL, "there is no key '%s'; its own are:%s(see 'vmlabctl %s')",
+			    name, pattern->keys, "load --help");
+	if (!*value)
+		return fail(EINVAL, "%s needs a value, as in %s=...", name, name);
+	if (parser->values[key] && (key < KEY_MEMORY || strcmp(parser->values[key], value) != 0))
+		return fail(EINVAL, "%s is given twice%s", name,
+			    key < KEY_MEMORY ? "" : ", but holds for the whole workload");
+	parser->values[key] = value;
+	return 0;
+}
+
+static int apply_values(struct parser *parser, struct workload_phase *phase)
+{
+	struct workload *workload = parser->workload;
+
+	for (enum key key = 0; key < KEY_COUNT; key++) {
+		const char *text = parser->values[key];
+
+		if (!text)
+			continue;
+		if (key >= KEY_MEMORY ? set_workload_key(workload, key, text) :
+		    set_phase_key(phase, key, text, workload->page_bytes))
+			return fail(EINVAL, "%s: %s", key_names[key], failure());
+	}
+	if (!pattern_takes(phase->pattern, KEY_TRACE))
+		return 0;
+	if (!phase->trace_path)
+		return fail(EINVAL, "say what to replay, as in replay:trace=FILE");
+	if (!parser->read_trace)
+		return fail(EINVAL, "traces cannot be read here");
+	return parser->read_trace(phase, workload->page_bytes);
+}
+
+static struct workload_phase *add_phase(struct parser *parser, const struct pattern *pattern)
+{
+	struct workload *workload = parser->workload;
+	size_t index = workload->phase_count++;
+
+	workload->phases = xgrow(workload->phases, &parser->capacity, index,
+				 sizeof(*workload->phases));
+	workload->phases[index] = (struct workload_phase){
+		.pattern = pattern,
+		.pages = index ? workload->phases[index - 1].pages :
+			 DIV_ROUND_UP(DEFAULT_BYTES, workload->page_bytes),
+		.hot_share = 0.8,
+		.alpha = 1,
+	};
+	memset(parser->values, 0, KEY_MEMORY * sizeof(parser->values[0]));
+	return &workload->phases[index];
+}
+
+static int parse_phase(struct parser *parser, char *text)
+{
+	const struct pattern *pattern = pattern_find(take_piece(&text, ":"));
+	struct workload_phase *phase;
+	int err = 0;
+
+	if (!pattern)
+		return -EINVAL;
+	phase = add_phase(parser, pattern);
+	while (text && *text && !err)
+		err = collect_value(parser, pattern, take_piece(&text, ","));
+	if (!err)
+		err = apply_values(parser, phase);
+	if (!err && pattern->prepare)
+		err = pattern->prepare(phase);
+	return err ? fail(err, "%s: %s", pattern->name, failure()) : 0;
+}
+
+static int parse_lines(struct parser *parser, char *text)
+{
+	bool numbered = strchr(text, '\n');
+
+	for (size_t number = 1; text; number++) {
+		char *line = take_piece(&text, "\n");
+
+		line = take_piece(&line, "#");
+		if (!*line)
+			continue;
+		while (line) {
+			int err = parse_phase(parser, take_piece(&line, "+"));
+
+			if (err)
+				return numbered ? fail(err, "line %zu: %s", number, failure()) : err;
+		}
+	}
+	return 0;
+}
+
+/* Lays the phases end to end, now that all that they depend on is known. */
+static int join_phases(struct workload *workload)
+{
+	if (!workload->phase_count)
+		return fail(EINVAL, "the workload is empty; try zipf:size=32M,refs=100000");
+	if (workload->directory && workload->memory != WORKLOAD_FILE)
+		return fail(EINVAL, "dir is only for memory=file");
+	for (size_t i = 0; i < workload->phase_count; i++) {
+		struct workload_phase *phase = &workload->phases[i];
+		bool last = i + 1 == workload->phase_count;
+
+		if (!phase->refs)
+			phase->refs = last && workload->time_ns ? WORKLOAD_FOREVER :
+				      DEFAULT_REFS_PER_PAGE * phase->pages;
+		if (phase->refs == WORKLOAD_FOREVER && !last)
+			return fail(EINVAL, "only the last phase can last forever");
+		phase->first_ref = workload->refs;
+		workload->refs = phase->refs == WORKLOAD_FOREVER ? WORKLOAD_FOREVER :
+				 workload->refs + phase->refs;
+		workload->pages = max_u64(workload->pages, phase->offset_pages + phase->pages);
+		if (workload->refs != WORKLOAD_FOREVER && workload->refs > MAX_REFS)
+			return fail(EINVAL, "the phases have over %llu references", MAX_REFS);
+	}
+	if (workload->pages > WORKLOAD_MAX_PAGES)
+		return fail(EINVAL, "offset and size reach beyond the largest size, %s",
+			    format_size(WORKLOAD_MAX_PAGES * workload->page_bytes).text);
+	return 0;
+}
+
+struct workload *workload_parse(const char *spec, u64 page_bytes, workload_trace_reader read_trace)
+{
+	struct workload *workload = xcalloc(1, sizeof(*workload));
+	struct parser parser = { .workload = workload, .read_trace = read_trace };
+	char *text = xstrdup(spec);
+
+	*workload = (struct workload){ .page_bytes = page_bytes, .seed = 1, .threads = 1 };
+	if (parse_lines(&parser, text) || join_phases(workload)) {
+		workload_free(workload);
+		workload = NULL;
+	}
+	free(text);
+	return workload;
+}
+
+void workload_free(struct workload *workload)
+{
+	if (!workload)
+		return;
+	for (size_t i = 0; i < workload->phase_count; i++) {
+		free(workload->phases[i].zipf);
+		free(workload->phases[i].trace_path);
+		free(workload->phases[i].trace);
+	}
+	free(workload->phases);
+	free(workload->directory);
+	free(workload);
+}

@@ -1,0 +1,95 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/*
+ * Controlled access patterns. A workload is a reference string, and reference number N is a
+ * pure function of the workload and N. So any stretch can be made again at any time, by any
+ * thread, and the simulator can be given exactly what the kernel was. Documentation/workloads.rst
+ * has the language of specs; runner.h touches real memory.
+ */
+#ifndef VMLAB_WORKLOAD_WORKLOAD_H
+#define VMLAB_WORKLOAD_WORKLOAD_H
+
+#include "lib/util.h"
+
+#define WORKLOAD_FOREVER	(~0ULL)
+#define WORKLOAD_MAX_PAGES	(1ULL << 31)
+#define WORKLOAD_MAX_THREADS	1024
+
+struct pattern;
+struct zipf;
+
+struct workload_ref {
+	u32 page;	/* counted from the start of the workload's memory */
+	bool write;
+};
+
+/* A stretch of the string that follows one pattern. */
+struct workload_phase {
+	const struct pattern *pattern;
+	u64 first_ref;		/* the number of its first reference */
+	u64 refs;		/* or WORKLOAD_FOREVER, in the last phase only */
+	u64 offset_pages;	/* it stays within [offset_pages, offset_pages + pages) */
+	u64 pages;
+	u64 rate;		/* references a second; 0 for as fast as possible */
+	double write_share;
+
+	/* Each pattern uses a few of these. */
+	u64 hot_pages;
+	u64 step_pages;
+	u64 every_refs;
+	double hot_share;
+	double alpha;
+	struct zipf *zipf;
+	char *trace_path;
+	struct workload_ref *trace;
+	u64 trace_refs;
+};
+
+enum workload_memory {
+	WORKLOAD_ANON,
+	WORKLOAD_FILE,
+	WORKLOAD_SHARED,
+};
+
+struct workload {
+	struct workload_phase *phases;
+	size_t phase_count;
+	u64 page_bytes;
+	u64 pages;		/* that all phases span */
+	u64 refs;		/* of all phases, or WORKLOAD_FOREVER */
+	u64 seed;
+	u64 threads;
+	u64 time_ns;		/* a run ends after so long; 0 for no limit */
+	enum workload_memory memory;
+	bool thp;
+	char *directory;	/* for memory=file; NULL for the default */
+};
+
+/* Fills in trace, trace_refs and pages of a replay phase, from its trace_path. */
+typedef int (*workload_trace_reader)(struct workload_phase *phase, u64 page_bytes);
+
+/*
+ * Parses a spec such as "zipf:size=32M,refs=100000". Does no I/O itself: with a NULL
+ * @read_trace a replay is refused. Returns NULL after fail().
+ */
+struct workload *workload_parse(const char *spec, u64 page_bytes, workload_trace_reader read_trace);
+/* The same for this machine's pages, reading "@FILE" and traces as needed. */
+struct workload *workload_open(const char *spec);
+void workload_free(struct workload *workload);
+
+/* The phase of reference number @ref, which is below workload->refs. */
+const struct workload_phase *workload_phase_at(const struct workload *workload, u64 ref);
+const char *workload_phase_name(const struct workload_phase *phase);
+
+/* Stores up to @count references from number @first on. Returns how many there were. */
+size_t workload_generate(const struct workload *workload, u64 first, struct workload_ref *refs,
+			 size_t count);
+
+/*
+ * Calls @visit for each of the first @count references as a runner makes them, which differs in
+ * one way: the first touch of anonymous memory is a write, since a read would map the shared
+ * zero page and take no frame. Stops at, and returns, the first result that is not 0.
+ */
+int workload_visit(const struct workload *workload, u64 count,
+		   int (*visit)(struct workload_ref ref, void *context), void *context);
+
+#endif
