@@ -1,0 +1,66 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/*
+ * A memory cgroup (version 2) of our own, below the root. The undo log (undo.h) kills what is in
+ * it and removes it, if cgroup_destroy() has not.
+ */
+#ifndef VMLAB_LIB_CGROUP_H
+#define VMLAB_LIB_CGROUP_H
+
+#include <sys/types.h>
+
+#include "lib/util.h"
+
+#define CGROUP_NO_LIMIT (~0ULL)
+
+struct cgroup;
+
+/* From memory.stat, memory.events and memory.current. What a kernel lacks is 0. */
+struct cgroup_stat {
+	u64 current_bytes;
+	u64 anon_bytes;
+	u64 file_bytes;		/* includes shmem_bytes */
+	u64 shmem_bytes;
+	u64 kernel_bytes;	/* includes page_table_bytes */
+	u64 page_table_bytes;
+	u64 swap_cache_bytes;
+	u64 active_anon_bytes;
+	u64 inactive_anon_bytes;
+	u64 active_file_bytes;
+	u64 inactive_file_bytes;
+	u64 unevictable_bytes;
+	u64 faults;		/* minor and major */
+	u64 major_faults;
+	u64 anon_refaults;
+	u64 file_refaults;
+	u64 scanned_pages;
+	u64 reclaimed_pages;
+	u64 high_events;
+	u64 max_events;
+	u64 oom_kills;
+};
+
+/* Returns NULL after fail(). */
+struct cgroup *cgroup_create(void);
+/* Kills all that is in it, and removes it. The caller still reaps its own children. */
+void cgroup_destroy(struct cgroup *cgroup);
+const char *cgroup_path(const struct cgroup *cgroup);
+
+/* Any of its files. */
+int cgroup_write(const struct cgroup *cgroup, const char *file, const char *value);
+int cgroup_read(const struct cgroup *cgroup, const char *file, char *text, size_t size);
+/* @file is "memory.max", "memory.high", "memory.swap.max" and so on. */
+int cgroup_limit(const struct cgroup *cgroup, const char *file, u64 bytes);
+
+/* The kernel batches these counters: each can lag by some tens of pages for each CPU. */
+int cgroup_stat(const struct cgroup *cgroup, struct cgroup_stat *stat);
+/* Returns 0; or, if the OOM killer has struck in it, fails with -ENOMEM and says so. */
+int cgroup_check_oom(const struct cgroup *cgroup);
+
+/* Moves a process in. The memory that it has already stays charged to its old cgroup. */
+int cgroup_add(const struct cgroup *cgroup, pid_t pid);
+/* As fork(), with the child inside; but returns a negative errno after fail(). */
+pid_t cgroup_fork(const struct cgroup *cgroup);
+/* Runs a program, found in PATH, inside. Returns its pid, or fails if it cannot be run. */
+pid_t cgroup_spawn(const struct cgroup *cgroup, char *const argv[]);
+
+#endif
