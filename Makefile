@@ -8,7 +8,10 @@ MAKEFLAGS += --no-print-directory
 
 MODULE_SOURCES := Kbuild $(wildcard module/Kbuild module/*.[ch] module/*/*.[ch] uapi/*.h)
 
-.PHONY: all tools module clean
+TESTS = $(foreach name,$(T),'$(name)')
+
+.PHONY: all tools module lint demo bench clean
+.PHONY: test test-host test-sanitize test-guest test-debug test-arm64 test-vm test-install
 
 all: tools
 ifneq ($(wildcard $(KDIR)/Makefile),)
@@ -21,7 +24,7 @@ all:
 endif
 
 tools:
-	$(if $(wildcard tools/Makefile),$(MAKE) -C tools)
+	$(MAKE) -C tools
 
 module:
 	+scripts/build-module $(KDIR) build/module/host
@@ -30,6 +33,32 @@ module:
 # The module for a guest kernel, by its name in the cache.
 build/module/%/vmlab.ko: $(MODULE_SOURCES)
 	+scripts/build-module $(GUEST_KDIR) $(@D)
+
+# T="NAME..." picks tests by name or pattern.
+test:
+	@scripts/test host 6.12 6.1 -- $(TESTS)
+
+test-host test-sanitize test-debug test-arm64 test-vm test-install:
+	@scripts/test $(@:test-%=%) -- $(TESTS)
+
+test-guest:
+	@scripts/test $(KERNEL) -- $(TESTS)
+
+lint:
+	@scripts/lint
+
+demo:
+	@scripts/deps tools vm demo
+	@scripts/vm --kernel $(KERNEL) -- true </dev/null
+	@scripts/demo
+
+# CACHESIM names libCacheSim's cachesim, to compare the simulator with.
+bench:
+	@scripts/deps tools vm test
+	@$(MAKE) -s tools
+	@failed=0; for bench in scripts/bench-*; do \
+		echo "== $$bench"; CACHESIM='$(CACHESIM)' $$bench || failed=1; \
+	done; exit $$failed
 
 clean:
 	rm -rf build
