@@ -31,6 +31,10 @@ typedef __s64 s64;
 #define __maybe_unused	__attribute__((unused))
 #endif
 
+#ifndef __packed
+#define __packed	__attribute__((packed))
+#endif
+
 #define DIV_ROUND_UP(n, d)	(((n) + (d) - 1) / (d))
 #define likely(x)		__builtin_expect(!!(x), 1)
 #define unlikely(x)		__builtin_expect(!!(x), 0)

@@ -1,0 +1,89 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/*
+ * The path of a reference. It is inline so that each policy gets a copy in which @policy is a
+ * constant. Include policy.h, not this.
+ */
+#ifndef VMLAB_SIM_ENGINE_H
+#define VMLAB_SIM_ENGINE_H
+
+#include <sys/cdefs.h>
+
+#define __flatten __attribute__((flatten))
+
+/* How many references ahead a page's entry is fetched into the cache. */
+#define ENGINE_LOOKAHEAD 16
+
+static __always_inline void engine_unmap(struct sim *sim, u32 frame)
+{
+	bool modified = sim->bits[frame] & FRAME_M;
+
+	sim->counts.writebacks += modified;
+	if (unlikely(sim->dirty_links) && modified)
+		list_remove(&sim->dirty, sim->dirty_links, frame);
+	sim->table[sim->page_in[frame]] = ENTRY_EVICTED;
+}
+
+/* Empties @frame, which the policy has forgotten. */
+static inline void sim_evict(struct sim *sim, u32 frame)
+{
+	engine_unmap(sim, frame);
+	sim->page_in[frame] = NO_PAGE;
+	sim->bits[frame] = 0;
+	sim->free_frames[sim->used - sim->resident--] = frame;
+}
+
+static __always_inline u32 engine_load(struct sim *sim, const struct policy *policy, u32 page,
+				       u8 bits)
+{
+	u32 frame;
+
+	if (policy->miss)
+		policy->miss(sim, page);
+	if (likely(sim->resident >= sim->frames)) {
+		frame = policy->victim(sim);
+		engine_unmap(sim, frame);
+	} else if (sim->resident++ < sim->used) {
+		frame = sim->free_frames[sim->used - sim->resident];
+	} else {
+		frame = sim->used++;
+	}
+	sim->table[page] = ENTRY_FRAME + frame;
+	sim->page_in[frame] = page;
+	sim->bits[frame] = bits;
+	if (policy->load)
+		policy->load(sim, frame, page);
+	return frame;
+}
+
+static __always_inline void engine_reference(struct sim *sim, const struct policy *policy, u32 ref)
+{
+	u32 page = ref_page(ref), entry = sim->table[page];
+	u8 modified = ref_writes(ref) ? FRAME_M : 0;
+
+	if (likely(entry >= ENTRY_FRAME)) {
+		u32 frame = entry - ENTRY_FRAME;
+		u8 old_bits = sim->bits[frame];
+
+		sim->bits[frame] = old_bits | FRAME_R | modified;
+		if (policy->hit)
+			policy->hit(sim, frame, old_bits);
+	} else {
+		sim->counts.faults++;
+		sim->counts.first_touches += entry == ENTRY_NEW;
+		engine_load(sim, policy, page, modified | (sim->config.no_load_bit ? 0 : FRAME_R));
+	}
+	sim->now++;
+}
+
+/* Plain demand paging, up to the next tick. */
+static __always_inline void engine_run(struct sim *sim, const struct policy *policy,
+				       const u32 *refs, size_t count)
+{
+	for (size_t i = 0; i < count; i++) {
+		if (likely(i + ENGINE_LOOKAHEAD < count))
+			__builtin_prefetch(&sim->table[ref_page(refs[i + ENGINE_LOOKAHEAD])]);
+		engine_reference(sim, policy, refs[i]);
+	}
+}
+
+#endif

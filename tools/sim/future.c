@@ -1,0 +1,35 @@
+// SPDX-License-Identifier: GPL-2.0
+#include "lib/error.h"
+#include "sim/future.h"
+#include "sim/memory.h"
+
+#define LOOKAHEAD 32
+
+int future_init(struct future *future, const struct ref_log *log, u32 pages)
+{
+	const u32 *refs = log->refs;
+	u32 *next, *first;
+
+	if (log->count > MAX_FUTURE)
+		return fail(E2BIG, "opt takes at most %u references; leave it out of --policy",
+			    MAX_FUTURE);
+	next = big_alloc(log->count * sizeof(u32));
+	first = big_alloc(pages * sizeof(u32));
+	for (size_t time = log->count; time--;) {
+		if (time >= LOOKAHEAD && refs[time - LOOKAHEAD] != REF_TICK)
+			__builtin_prefetch(&first[ref_page(refs[time - LOOKAHEAD])]);
+		if (refs[time] == REF_TICK)
+			continue;
+		next[time] = first[ref_page(refs[time])];
+		first[ref_page(refs[time])] = time;
+	}
+	*future = (struct future){ refs, log->count, next, first, pages };
+	return 0;
+}
+
+void future_free(struct future *future)
+{
+	big_free(future->next, future->count * sizeof(u32));
+	big_free(future->first, future->pages * sizeof(u32));
+	*future = (struct future){ 0 };
+}

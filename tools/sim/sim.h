@@ -1,0 +1,140 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/*
+ * The simulator: one memory of so many frames under one policy. It does no I/O.
+ *
+ *	struct trace *trace = trace_from_array(pages, NULL, count);
+ *	struct sim *sim = sim_new(policy_find("lru"), &(struct sim_config){ .frames = 3 });
+ *
+ *	err = replay(trace, &sim, 1, NULL);
+ *	... sim->counts.faults, sim_resident(sim, 7) ...
+ *	sim_free(sim);
+ *	trace_close(trace);
+ */
+#ifndef VMLAB_SIM_SIM_H
+#define VMLAB_SIM_SIM_H
+
+#include "lib/rng.h"
+#include "sim/list.h"
+#include "sim/trace.h"
+
+#define MAX_FRAMES	(1U << 30)
+#define MAX_AGING_BITS	32
+#define MAX_CHANCES	255
+#define NO_FRAME	(~0U)
+
+struct future;
+struct policy;
+struct sim_array;
+
+/* But for @frames, 0 stands for the default. Times are in references. */
+struct sim_config {
+	u64 frames;
+	u64 tick;		/* default: the trace's marks if it has any, else @frames */
+	u64 tau;		/* the window of ws and wsclock; default: twice @frames */
+	u64 aging_bits;		/* default: 8 */
+	u64 chances;		/* of nth-chance; default: 2 */
+	u64 write_limit;	/* writes that wsclock schedules in one fault; default: 8 */
+	u64 seed;
+	u64 warmup;		/* the counts start again after this many references */
+	bool no_load_bit;	/* a load leaves R clear */
+
+	u64 ahead_pages;	/* a fault also fetches so many following pages */
+	bool prepage;		/* replay() first loads the pages of the first @tau references */
+	u64 clean_pages;	/* a tick writes back so many pages, those longest dirty */
+	const u32 *locked;	/* distinct pages, by id, that each have a frame set aside */
+	u32 locked_count;
+};
+
+struct sim_counts {
+	u64 references;
+	u64 faults;
+	u64 first_touches;	/* faults on pages that had never been in memory */
+	u64 writebacks;
+	u64 early_writebacks;	/* those of @writebacks that came ahead of an eviction */
+	u64 prefetches;		/* pages loaded without a fault */
+	u64 prefetch_hits;	/* those that were then used before their eviction */
+};
+
+/* In sim->bits[]. */
+#define FRAME_M		0x01	/* modified since it was loaded or cleaned */
+#define FRAME_R		0x02	/* referenced since the policy last cleared this */
+#define FRAME_FETCHED	0x04	/* loaded without a fault, and not used since */
+
+/* In sim->table[]. */
+enum {
+	ENTRY_NEW,		/* never in memory */
+	ENTRY_EVICTED,
+	ENTRY_LOCKED_NEW,	/* its frame, which the policy never sees, is still empty */
+	ENTRY_LOCKED,
+	ENTRY_FRAME,		/* plus the frame that holds the page */
+};
+
+struct sim {
+	/* For everyone to read. */
+	const struct policy *policy;
+	struct sim_config config;	/* with the defaults filled in */
+	struct sim_counts counts;
+	const struct pages *pages;
+	u64 now;			/* references before the current one, warm-up and all */
+	u64 marks;			/* likewise the trace's marks */
+	u32 frames;			/* how many the policy may fill at present */
+	u32 resident;			/* how many it has filled */
+	u32 used;			/* frames from this one on have never been filled */
+	u32 *table;			/* by page: ENTRY_* */
+	u32 *page_in;			/* by frame: the page, or NO_PAGE if it was emptied */
+
+	/* For the policy to change. */
+	u8 *bits;			/* by frame: FRAME_*; it may set and clear R */
+	struct rng rng;
+	void *state;
+
+	/* The engine's own. */
+	const struct future *future;
+	bool marks_ticks;
+	u64 next_tick;
+	u32 *free_frames;		/* a stack of the @used - @resident emptied frames */
+	struct list dirty;		/* if it cleans ahead: frames with M, by age */
+	struct link *dirty_links;
+	struct sim_array *arrays;
+	size_t page_capacity;
+};
+
+/* The table of policies, which ends in NULL. */
+extern const struct policy *const policies[];
+
+/* Returns NULL, with a message, if there is none of that name. */
+const struct policy *policy_find(const char *name);
+
+/* Returns NULL, with a message, if @policy is NULL or @config is out of range. */
+struct sim *sim_new(const struct policy *policy, const struct sim_config *config);
+void sim_free(struct sim *sim);
+
+/* Whether the page that the trace calls @number is in memory. The trace must still be open. */
+bool sim_resident(const struct sim *sim, u64 number);
+
+/* The frame that holds page id @page, or NO_FRAME. */
+static inline u32 sim_frame_of(const struct sim *sim, u32 page)
+{
+	return sim->table[page] >= ENTRY_FRAME ? sim->table[page] - ENTRY_FRAME : NO_FRAME;
+}
+
+/*
+ * What follows is for those who drive a simulation by hand, as replay() does.
+ *
+ * sim_start() comes first. @future is needed only if the policy has POLICY_FORESEES, and must
+ * then describe exactly the entries that sim_run() will be given.
+ */
+void sim_start(struct sim *sim, const struct pages *pages, bool marks_ticks,
+	       const struct future *future);
+void sim_run(struct sim *sim, const u32 *refs, size_t count);
+
+/* Loads @page, if it is absent, without a reference or a fault. */
+void sim_fetch(struct sim *sim, u32 page);
+
+/* Fetches the pages that @refs refer to, in order, while frames are free. */
+void sim_prepage(struct sim *sim, const u32 *refs, size_t count);
+
+/* Gives the policy from 1 to its first number of frames, evicting pages that no longer fit. */
+void sim_resize(struct sim *sim, u32 frames);
+
+#endif

@@ -1,0 +1,35 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/*
+ * Where references come from: a file in some form, a recording, an array, a generator.
+ * A source embeds struct trace_source and is handed to trace_new().
+ */
+#ifndef VMLAB_SIM_SOURCE_H
+#define VMLAB_SIM_SOURCE_H
+
+#include <sys/types.h>
+
+#include "lib/util.h"
+
+#define ACCESS_WRITE	0x01
+#define ACCESS_FILE	0x02	/* the page is backed by a file; its first reference decides */
+#define ACCESS_TICK	0x04	/* not a reference: a clock tick comes here */
+
+struct trace_source {
+	/*
+	 * Stores up to @max entries, each a page's number and its ACCESS_* flags, which start
+	 * as 0. Returns how many, 0 at the end, or fail().
+	 */
+	ssize_t (*read)(struct trace_source *source, u64 *pages, u8 *flags, size_t max);
+	void (*close)(struct trace_source *source);
+
+	/* The rest is optional. */
+	double (*progress)(struct trace_source *source);	/* from 0 to 1; -1 if not known */
+	const char *form;	/* a word for programs: "lackey" */
+	const char *about;	/* and for people: "valgrind lackey output" */
+	const char *caveat;	/* a sentence that whoever sees the results should read */
+	u64 page_bytes;		/* 0 if not known */
+	bool marks_ticks;	/* with ACCESS_TICK */
+	bool named;		/* its pages' numbers stand for names, such as "A" */
+};
+
+#endif

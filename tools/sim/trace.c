@@ -1,0 +1,196 @@
+// SPDX-License-Identifier: GPL-2.0
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+#include "lib/error.h"
+#include "sim/memory.h"
+#include "sim/trace.h"
+
+/* Entries taken from the source at a time: few enough to stay in the first-level cache. */
+#define BATCH 2048
+
+struct trace *trace_new(struct trace_source *source)
+{
+	struct trace *trace = xcalloc(1, sizeof(*trace));
+
+	trace->source = source;
+	return trace;
+}
+
+void trace_close(struct trace *trace)
+{
+	if (!trace)
+		return;
+	trace->source->close(trace->source);
+	if (trace->spool)
+		fclose(trace->spool);
+	pages_free(&trace->pages);
+	free(trace);
+}
+
+int trace_expect(struct trace *trace, u64 number, u32 *page)
+{
+	u32 known = trace->pages.count;
+	int err = pages_reserve(&trace->pages, 1);
+
+	if (err)
+		return err;
+	*page = pages_add(&trace->pages, number, PAGE_UNUSED);
+	trace->unused_pages += trace->pages.count - known;
+	return 0;
+}
+
+/* The general way from an entry of the source to a reference. */
+static int convert_one(struct trace *trace, u64 number, u8 flags, u32 *ref)
+{
+	struct pages *pages = &trace->pages;
+	u32 page, known = pages->count;
+	int err;
+
+	if (flags & ACCESS_TICK) {
+		*ref = REF_TICK;
+		trace->ticks++;
+		return 0;
+	}
+	err = pages_reserve(pages, 1 + (size_t)trace->ahead_pages);
+	if (err)
+		return err;
+	page = pages_add(pages, number, PAGE_UNUSED);
+	if (pages->flags[page] & PAGE_UNUSED) {
+		pages->flags[page] = flags & ACCESS_FILE ? PAGE_FILE : 0;
+		pages_link(pages, page, trace->ahead_pages);
+		trace->unused_pages += pages->count - known - 1;
+	}
+	*ref = make_ref(page, flags & ACCESS_WRITE);
+	trace->references++;
+	return 0;
+}
+
+static bool only_reads_and_writes(const u8 *flags, size_t count)
+{
+	u8 all = 0;
+
+	for (size_t i = 0; i < count; i++)
+		all |= flags[i];
+	return !(all & ~ACCESS_WRITE);
+}
+
+static int convert(struct trace *trace, const u64 *numbers, const u8 *flags, u32 *refs,
+		   size_t count)
+{
+	int err = 0;
+
+	if (trace->unused_pages || trace->ahead_pages || !only_reads_and_writes(flags, count)) {
+		for (size_t i = 0; i < count && !err; i++)
+			err = convert_one(trace, numbers[i], flags[i], &refs[i]);
+		return err;
+	}
+	err = pages_reserve(&trace->pages, count);
+	if (err)
+		return err;
+	pages_add_many(&trace->pages, numbers, refs, count);
+	for (size_t i = 0; i < count; i++)
+		refs[i] = make_ref(refs[i], flags[i] & ACCESS_WRITE);
+	trace->references += count;
+	return 0;
+}
+
+static ssize_t read_source(struct trace *trace, u32 *refs, size_t max)
+{
+	size_t done = 0;
+
+	while (done < max && !trace->ended) {
+		u64 numbers[BATCH];
+		u8 flags[BATCH] = { 0 };
+		ssize_t count = trace->source->read(trace->source, numbers, flags,
+						    min_u64(max - done, BATCH));
+		int err = count < 0 ? (int)count :
+			  convert(trace, numbers, flags, refs + done, count);
+
+		if (err)
+			return err;
+		trace->ended = !count;
+		done += count;
+	}
+	return (ssize_t)done;
+}
+
+static int spool_failed(void)
+{
+	return fail_errno("cannot keep a copy of the trace (set TMPDIR to a place with room)");
+}
+
+ssize_t trace_read(struct trace *trace, u32 *refs, size_t max)
+{
+	ssize_t count;
+
+	if (trace->rewound) {
+		count = (ssize_t)fread(refs, sizeof(*refs), max, trace->spool);
+		trace->reread += count;
+		return ferror(trace->spool) ? spool_failed() : count;
+	}
+	count = read_source(trace, refs, max);
+	if (count > 0 && trace->spool && !fwrite(refs, count * sizeof(*refs), 1, trace->spool))
+		return spool_failed();
+	return count;
+}
+
+double trace_progress(const struct trace *trace)
+{
+	if (trace->rewound)
+		return (double)trace->reread / (double)max_u64(trace->references + trace->ticks, 1);
+	return trace->source->progress ? trace->source->progress(trace->source) : -1;
+}
+
+int trace_keep(struct trace *trace)
+{
+	const char *directory = getenv("TMPDIR");
+	char *path = xasprintf("%s/vmlab-XXXXXX", directory && *directory ? directory : "/tmp");
+	int fd = mkstemp(path), err = 0;
+
+	if (fd >= 0) {
+		unlink(path);
+		trace->spool = fdopen(fd, "w+");
+	}
+	if (!trace->spool)
+		err = spool_failed();
+	free(path);
+	return err;
+}
+
+int trace_rewind(struct trace *trace)
+{
+	if (fseek(trace->spool, 0, SEEK_SET))
+		return spool_failed();
+	trace->rewound = true;
+	trace->reread = 0;
+	return 0;
+}
+
+u32 *ref_log_room(struct ref_log *log, size_t more)
+{
+	if (log->count + more > log->capacity) {
+		size_t capacity = max_u64(2 * log->capacity, log->count + more);
+
+		log->refs = big_grow(log->refs, log->capacity * sizeof(u32),
+				     capacity * sizeof(u32));
+		log->capacity = capacity;
+	}
+	return log->refs + log->count;
+}
+
+ssize_t ref_log_read(struct ref_log *log, struct trace *trace, size_t max)
+{
+	ssize_t count = trace_read(trace, ref_log_room(log, max), max);
+
+	if (count > 0)
+		log->count += count;
+	return count;
+}
+
+void ref_log_free(struct ref_log *log)
+{
+	big_free(log->refs, log->capacity * sizeof(u32));
+	*log = (struct ref_log){ 0 };
+}

@@ -1,0 +1,72 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* A stream of references from any source, with the pages given ids. */
+#ifndef VMLAB_SIM_TRACE_H
+#define VMLAB_SIM_TRACE_H
+
+#include <stdio.h>
+
+#include "sim/pages.h"
+#include "sim/source.h"
+
+struct trace {
+	struct trace_source *source;
+	struct pages pages;
+	u64 references;		/* read from the source so far */
+	u64 ticks;		/* marks, likewise */
+	u32 unused_pages;	/* those of @pages with PAGE_UNUSED */
+	u32 ahead_pages;	/* set before reading, to link so many successors to each page */
+
+	bool ended;
+	FILE *spool;		/* see trace_keep() */
+	bool rewound;
+	u64 reread;		/* entries, since the last trace_rewind() */
+};
+
+/* Takes over @source. */
+struct trace *trace_new(struct trace_source *source);
+
+/* Neither array is copied. @flags holds ACCESS_*, and is NULL if all are plain reads. */
+struct trace *trace_from_array(const u64 *pages, const u8 *flags, size_t count);
+
+/* @next stores one page and any ACCESS_WRITE or ACCESS_FILE, or returns false at the end. */
+struct trace *trace_from_callback(bool (*next)(void *context, u64 *page, u8 *flags),
+				  void *context);
+
+void trace_close(struct trace *trace);
+
+/* Stores @max references and marks, or fewer at the end. Returns how many, or fail(). */
+ssize_t trace_read(struct trace *trace, u32 *refs, size_t max);
+
+/* How many distinct pages have been referred to so far. */
+static inline u32 trace_pages(const struct trace *trace)
+{
+	return trace->pages.count - trace->unused_pages;
+}
+
+/* Gives page @number an id before the trace comes to it. */
+int trace_expect(struct trace *trace, u64 number, u32 *page);
+
+/* How much has been read, from 0 to 1; or -1 if that is not known. */
+double trace_progress(const struct trace *trace);
+
+/*
+ * Called before the first read, lets trace_rewind() start again after the last, even on a
+ * pipe. It costs four bytes a reference in a nameless file under $TMPDIR.
+ */
+int trace_keep(struct trace *trace);
+int trace_rewind(struct trace *trace);
+
+/* References and marks in memory. All zeros is an empty log. */
+struct ref_log {
+	u32 *refs;
+	size_t count;
+	size_t capacity;
+};
+
+/* Returns where @more entries can be stored after the last. */
+u32 *ref_log_room(struct ref_log *log, size_t more);
+/* Appends up to @max entries of @trace. Returns how many, or fail(). */
+ssize_t ref_log_read(struct ref_log *log, struct trace *trace, size_t max);
+void ref_log_free(struct ref_log *log);
+
+#endif

@@ -1,0 +1,85 @@
+// SPDX-License-Identifier: GPL-2.0
+/* Traces that a program makes itself: an array, or a function. */
+#include <stdlib.h>
+#include <string.h>
+
+#include "sim/trace.h"
+
+struct array_source {
+	struct trace_source source;
+	const u64 *pages;
+	const u8 *flags;
+	size_t count;
+	size_t done;
+};
+
+struct callback_source {
+	struct trace_source source;
+	bool (*next)(void *context, u64 *page, u8 *flags);	/* NULL after the end */
+	void *context;
+};
+
+static ssize_t array_read(struct trace_source *source, u64 *pages, u8 *flags, size_t max)
+{
+	struct array_source *array = container_of(source, struct array_source, source);
+	size_t count = min_u64(max, array->count - array->done);
+
+	if (!count)
+		return 0;
+	memcpy(pages, array->pages + array->done, count * sizeof(*pages));
+	if (array->flags)
+		memcpy(flags, array->flags + array->done, count);
+	array->done += count;
+	return (ssize_t)count;
+}
+
+static void array_close(struct trace_source *source)
+{
+	free(container_of(source, struct array_source, source));
+}
+
+struct trace *trace_from_array(const u64 *pages, const u8 *flags, size_t count)
+{
+	struct array_source *array = xcalloc(1, sizeof(*array));
+
+	array->source.read = array_read;
+	array->source.close = array_close;
+	array->pages = pages;
+	array->flags = flags;
+	array->count = count;
+	for (size_t i = 0; flags && i < count; i++)
+		if (flags[i] & ACCESS_TICK)
+			array->source.marks_ticks = true;
+	return trace_new(&array->source);
+}
+
+static ssize_t callback_read(struct trace_source *source, u64 *pages, u8 *flags, size_t max)
+{
+	struct callback_source *callback = container_of(source, struct callback_source, source);
+	size_t count = 0;
+
+	while (count < max && callback->next) {
+		if (callback->next(callback->context, &pages[count], &flags[count]))
+			count++;
+		else
+			callback->next = NULL;
+	}
+	return (ssize_t)count;
+}
+
+static void callback_close(struct trace_source *source)
+{
+	free(container_of(source, struct callback_source, source));
+}
+
+struct trace *trace_from_callback(bool (*next)(void *context, u64 *page, u8 *flags),
+				  void *context)
+{
+	struct callback_source *callback = xcalloc(1, sizeof(*callback));
+
+	callback->source.read = callback_read;
+	callback->source.close = callback_close;
+	callback->next = next;
+	callback->context = context;
+	return trace_new(&callback->source);
+}
