@@ -28,6 +28,11 @@ static int read_spec(const char *path, char *text)
 	return err;
 }
 
+bool workload_names_file(const char *spec)
+{
+	return spec[0] == '@' || strstr(spec, "trace=");
+}
+
 struct workload *workload_open(const char *spec)
 {
 	static const char byte_order_mark[] = "\xef\xbb\xbf";

@@ -74,6 +74,8 @@ typedef int (*workload_trace_reader)(struct workload_phase *phase, u64 page_byte
 struct workload *workload_parse(const char *spec, u64 page_bytes, workload_trace_reader read_trace);
 /* The same for this machine's pages, reading "@FILE" and traces as needed. */
 struct workload *workload_open(const char *spec);
+/* Whether a failure to open @spec may lie in a file, and not on the command line. */
+bool workload_names_file(const char *spec);
 void workload_free(struct workload *workload);
 
 /* The phase of reference number @ref, which is below workload->refs. */
