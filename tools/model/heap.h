@@ -1,0 +1,47 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* A malloc(): blocks with headers, in a heap that grows at its end when no hole serves. */
+#ifndef VMLAB_MODEL_HEAP_H
+#define VMLAB_MODEL_HEAP_H
+
+#include "model/blocks.h"
+
+struct heap_rules {
+	enum fit fit;
+	u64 header_bytes;
+	u64 align_bytes;
+	u64 min_block_bytes;	/* a smaller remainder is not split off */
+	bool no_split;
+	bool no_merge;
+	u64 cache_blocks;	/* of each size are held back unmerged, and reused newest first */
+	u64 cache_max_bytes;	/* the largest block that is */
+};
+
+/* What the GNU C library does on a 64-bit machine, fast bins and mmap() aside. */
+extern const struct heap_rules heap_glibc_rules;
+
+struct heap {
+	struct heap_rules rules;
+	struct blocks blocks;
+	u64 rover;
+	u64 peak_bytes;
+	u64 *cached;		/* the starts of the blocks held back, oldest first */
+	size_t cached_count;
+	size_t cached_capacity;
+};
+
+/* Where a block came from, or went to. */
+enum heap_place {
+	HEAP_HOLE,
+	HEAP_CACHE,
+	HEAP_END,	/* the heap grew or shrank */
+};
+
+int heap_init(struct heap *heap, const struct heap_rules *rules);
+void heap_destroy(struct heap *heap);
+/* The block that a request for @bytes needs. */
+u64 heap_block_bytes(const struct heap_rules *rules, u64 bytes);
+enum heap_place heap_alloc(struct heap *heap, int owner, u64 bytes, struct placement *result);
+/* @owner must have a block. */
+enum heap_place heap_free(struct heap *heap, int owner, struct placement *result);
+
+#endif

@@ -1,0 +1,52 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* A set-associative translation lookaside buffer. A page's set is page mod sets. */
+#ifndef VMLAB_MODEL_TLB_H
+#define VMLAB_MODEL_TLB_H
+
+#include "lib/rng.h"
+
+#define TLB_MAX_ENTRIES 65536
+
+enum tlb_policy {
+	TLB_LRU,
+	TLB_FIFO,
+	TLB_RANDOM,
+};
+
+struct tlb_entry {
+	u64 page;
+	u64 stamp;	/* of its last use or its load; 0 if the entry is empty */
+};
+
+struct tlb {
+	u64 entries;
+	u64 ways;	/* 0: fully associative */
+	u64 page_bytes;
+	enum tlb_policy policy;
+	struct rng rng;
+	/* The caller sets those above, and zeroes the rest, before tlb_init(). */
+	u64 hits;
+	u64 misses;
+	struct tlb_entry *slots;
+};
+
+struct tlb_lookup {
+	u64 page;
+	u64 set;
+	bool hit;
+	bool evicted;
+	u64 victim_page;
+};
+
+int tlb_init(struct tlb *tlb);
+void tlb_destroy(struct tlb *tlb);
+struct tlb_lookup tlb_access(struct tlb *tlb, u64 address);
+void tlb_flush(struct tlb *tlb);
+double tlb_hit_rate(const struct tlb *tlb);
+
+static inline u64 tlb_reach_bytes(const struct tlb *tlb)
+{
+	return tlb->entries * tlb->page_bytes;
+}
+
+#endif

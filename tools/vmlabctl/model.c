@@ -1,0 +1,136 @@
+// SPDX-License-Identifier: GPL-2.0
+#include <iconv.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "vmlabctl/model.h"
+
+#define MAX_FILE_BYTES MIB
+
+enum output_format model_format;
+const char *model_file;
+
+int model_parse_words(const char *text, void *words)
+{
+	size_t before = ((struct words *)words)->count;
+
+	words_add(words, text);
+	return ((struct words *)words)->count > before ? 0 : fail(EINVAL, "the list is empty");
+}
+
+/* Windows saves "Unicode" text as UTF-16, with a mark. On failure the text stays as it is. */
+static void convert_utf16(char **text, size_t *bytes)
+{
+	size_t left = *bytes, room = 2 * left;
+	char *in = *text, *converted, *out;
+	iconv_t converter;
+
+	if (strncmp(in, "\xff\xfe", 2) != 0 && strncmp(in, "\xfe\xff", 2) != 0)
+		return;
+	converter = iconv_open("UTF-8", "UTF-16");
+	if ((long)converter == -1)
+		return;
+	converted = xcalloc(room + 1, 1);
+	out = converted;
+	if (iconv(converter, &in, &left, &out, &room) == (size_t)-1) {
+		free(converted);
+	} else {
+		free(*text);
+		*text = converted;
+		*bytes = out - converted;
+	}
+	iconv_close(converter);
+}
+
+static int read_words(FILE *file, const char *path, struct words *words)
+{
+	char *text = xcalloc(MAX_FILE_BYTES + 2, 1);
+	size_t bytes = fread(text, 1, MAX_FILE_BYTES + 1, file);
+	int err = 0;
+
+	if (ferror(file))
+		err = fail_errno("cannot read %s", path);
+	else if (bytes > MAX_FILE_BYTES)
+		err = fail(EFBIG, "%s is over 1M, too long to follow step by step", path);
+	else
+		convert_utf16(&text, &bytes);
+	if (!err && strlen(text) != bytes)
+		err = fail(EINVAL, "%s is not text; save it as UTF-8", path);
+	if (!err)
+		words_add(words, text);
+	free(text);
+	return err;
+}
+
+static int add_file(const char *path, struct words *words)
+{
+	FILE *file;
+	int err;
+
+	if (!strcmp(path, "-"))
+		return read_words(stdin, "standard input", words);
+	file = fopen(path, "re");
+	if (!file)
+		return fail_errno("cannot open %s", path);
+	err = read_words(file, path, words);
+	fclose(file);
+	return err;
+}
+
+int model_run(const struct arguments *args, int (*run)(const struct words *words))
+{
+	struct words words = {};
+	int err = 0;
+
+	for (int i = 0; i < args->count; i++)
+		words_add(&words, args->words[i]);
+	if (model_file)
+		err = add_file(model_file, &words);
+	if (!err)
+		err = run(&words);
+	words_destroy(&words);
+	return err;
+}
+
+int model_refused(void)
+{
+	return fail_usage("%s", failure());
+}
+
+int model_run_script(struct script *script, const struct words *words,
+		     int (*run)(const struct script *script))
+{
+	int err;
+
+	if (script_parse(script, words))
+		err = model_refused();
+	else if (!script->count)
+		err = fail_usage("give some steps: %s", script->forms);
+	else
+		err = run(script);
+	script_destroy(script);
+	return err;
+}
+
+static int run_model(const struct arguments *args)
+{
+	if (args->count)
+		return fail_usage("there is no model '%s'", args->words[0]);
+	help_command(command_find("model"));
+	return 0;
+}
+
+static const struct command model = {
+	.name = "model",
+	.group = GROUP_TEACH,
+	.summary = "work a textbook exercise step by step",
+	.usage = "MODEL [OPTION]... [INPUT]...",
+	.about = "Runs a textbook model of one memory mechanism on your own input, and shows\n"
+		 "each step and then a summary. It needs neither the module nor root.\n"
+		 "'vmlabctl model MODEL --help' explains a model's input.",
+	.examples = "vmlabctl model paging --map 2:6 8196\n"
+		    "vmlabctl model buddy A=34K B=66K free A",
+	.run = run_model,
+};
+COMMAND(model);
