@@ -53,13 +53,26 @@ static char *normalise(const char *text)
 	return out;
 }
 
+/* "212 KB" is one word. A lone "K" or "B" is not joined, since it may be a name. */
+static bool joins_number(const struct words *words, const char *word)
+{
+	const char *last = words->count ? words->at[words->count - 1] : "";
+
+	return *last && isdigit((u8)last[strlen(last) - 1]) && *word && strchr("kKMGT", *word) &&
+	       (!strcmp(word + 1, "B") || !strcmp(word + 1, "iB"));
+}
+
 void words_add(struct words *words, const char *text)
 {
 	char *plain = normalise(text), *rest = *plain ? plain : NULL;
 
 	while (rest) {
+		const char *word = strsep(&rest, " ");
+		char *number = joins_number(words, word) ? words->at[--words->count] : NULL;
+
 		words->at = xgrow(words->at, &words->capacity, words->count, sizeof(char *));
-		words->at[words->count++] = xstrdup(strsep(&rest, " "));
+		words->at[words->count++] = xasprintf("%s%s", number ? number : "", word);
+		free(number);
 	}
 	free(plain);
 }
@@ -72,13 +85,22 @@ void words_destroy(struct words *words)
 	*words = (struct words){};
 }
 
+/* A leading zero betrays "1,024" cut at its comma, or hexadecimal without its 0x. */
+static int parse_number(const char *text, u64 *value)
+{
+	if (text[0] == '0' && isdigit((u8)text[1]))
+		return fail(EINVAL, "'%s' starts with 0; drop any thousands separator, or put 0x",
+			    text);
+	return parse_size(text, value);
+}
+
 int parse_fields(const char *word, const char *form, int least, int most, u64 *values)
 {
 	char *copy = xstrdup(word), *rest = copy;
 	int count = 0, err = 0;
 
 	while (rest && count < most && !err)
-		err = parse_size(strsep(&rest, ":"), &values[count++]);
+		err = parse_number(strsep(&rest, ":"), &values[count++]);
 	if (err || rest || count < least)
 		count = fail(EINVAL, "'%s' is not %s; 64-bit numbers go like 8196, 0x2004 or 8K",
 			     word, form);
@@ -138,7 +160,7 @@ static int parse_request(struct script *script, const char *word, struct step *s
 			    step->name);
 	if (script->sizeless)
 		return 0;
-	if (parse_size(size ? size + 1 : word, &step->bytes))
+	if (parse_number(size ? size + 1 : word, &step->bytes))
 		return -EINVAL;
 	if (!step->bytes || step->bytes > MODEL_MAX_BYTES)
 		return fail(EINVAL, "a request is from 1 byte to 256T");
@@ -148,7 +170,7 @@ static int parse_request(struct script *script, const char *word, struct step *s
 static int parse_access(const struct script *script, const char *word, struct step *step)
 {
 	char *offset = xstrdup(word), *name = strsep(&offset, "+");
-	int err = find_owner(script, name, step) ?: parse_size(offset, &step->bytes);
+	int err = find_owner(script, name, step) ?: parse_number(offset, &step->bytes);
 
 	free(name);
 	return err;

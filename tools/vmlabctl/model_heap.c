@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
-#include "model/heap.h"
+#include "model/arena.h"
 #include "vmlabctl/model.h"
 
-static struct heap_rules chosen = { .header_bytes = 8, .align_bytes = 8 };
+static struct arena_rules chosen = { .header_bytes = 8, .align_bytes = 8 };
 static int fit = FIT_FIRST;
 static bool glibc, customised;
 
@@ -25,21 +25,21 @@ static const struct column summary_columns[] = {
 	COLUMNS_USAGE,
 };
 
-static void take_step(struct table *table, struct heap *heap, const struct step *step)
+static void take_step(struct table *table, struct arena *heap, const struct step *step)
 {
 	static const char *const taken[] = {
-		[HEAP_HOLE] = "from a hole", [HEAP_CACHE] = "from the cache",
-		[HEAP_END] = "heap grew",
+		[ARENA_HOLE] = "from a hole", [ARENA_CACHE] = "from the cache",
+		[ARENA_END] = "heap grew",
 	};
 	static const char *const returned[] = {
-		[HEAP_HOLE] = "freed", [HEAP_CACHE] = "cached", [HEAP_END] = "heap shrank",
+		[ARENA_HOLE] = "freed", [ARENA_CACHE] = "cached", [ARENA_END] = "heap shrank",
 	};
 	struct placement placed;
 
 	if (step->kind == STEP_ALLOC)
-		table_text(table, taken[heap_alloc(heap, step->owner, step->bytes, &placed)]);
+		table_text(table, taken[arena_alloc(heap, step->owner, step->bytes, &placed)]);
 	else
-		table_text(table, returned[heap_free(heap, step->owner, &placed)]);
+		table_text(table, returned[arena_free(heap, step->owner, &placed)]);
 	model_put_size(table, placed.start);
 	model_put_size(table, placed.bytes);
 	table_u64(table, placed.searched);
@@ -50,13 +50,13 @@ static void take_step(struct table *table, struct heap *heap, const struct step 
 static int run_script(const struct script *script)
 {
 	struct table *table;
-	struct heap heap;
+	struct arena heap;
 
 	if (glibc && customised)
 		return fail_usage("--glibc sets every rule; give it alone, or the rules one by one");
 	chosen.fit = fit;
 	chosen.cache_max_bytes = ~0ULL;
-	if (heap_init(&heap, glibc ? &heap_glibc_rules : &chosen))
+	if (arena_init(&heap, glibc ? &arena_glibc_rules : &chosen))
 		return model_refused();
 	table = model_steps(step_columns, ARRAY_SIZE(step_columns), script->count);
 	for (size_t i = 0; i < script->count; i++) {
@@ -69,7 +69,7 @@ static int run_script(const struct script *script)
 	model_put_size(table, heap.peak_bytes);
 	model_put_size(table, blocks_usage(&heap.blocks).cached_bytes);
 	model_put_usage(table, &heap.blocks);
-	heap_destroy(&heap);
+	arena_destroy(&heap);
 	return table_close(table);
 }
 

@@ -3,9 +3,9 @@
 #include <string.h>
 
 #include "lib/error.h"
-#include "model/heap.h"
+#include "model/arena.h"
 
-const struct heap_rules heap_glibc_rules = {
+const struct arena_rules arena_glibc_rules = {
 	.fit = FIT_BEST,
 	.header_bytes = 8,
 	.align_bytes = 16,
@@ -14,9 +14,9 @@ const struct heap_rules heap_glibc_rules = {
 	.cache_max_bytes = 1040,
 };
 
-int heap_init(struct heap *heap, const struct heap_rules *rules)
+int arena_init(struct arena *heap, const struct arena_rules *rules)
 {
-	*heap = (struct heap){ .rules = *rules };
+	*heap = (struct arena){ .rules = *rules };
 	if (!rules->align_bytes)
 		return fail(EINVAL, "the alignment must be at least 1");
 	if (rules->align_bytes > GIB || rules->header_bytes > GIB || rules->min_block_bytes > GIB)
@@ -24,19 +24,19 @@ int heap_init(struct heap *heap, const struct heap_rules *rules)
 	return 0;
 }
 
-void heap_destroy(struct heap *heap)
+void arena_destroy(struct arena *heap)
 {
 	blocks_destroy(&heap->blocks);
 	free(heap->cached);
 }
 
-u64 heap_block_bytes(const struct heap_rules *rules, u64 bytes)
+u64 arena_block_bytes(const struct arena_rules *rules, u64 bytes)
 {
 	return round_up_to(max_u64(bytes + rules->header_bytes, rules->min_block_bytes),
 			   rules->align_bytes);
 }
 
-static long take_cached(struct heap *heap, u64 block_bytes)
+static long take_cached(struct arena *heap, u64 block_bytes)
 {
 	for (size_t n = heap->cached_count; n--;) {
 		long i = blocks_holding(&heap->blocks, heap->cached[n]);
@@ -50,7 +50,7 @@ static long take_cached(struct heap *heap, u64 block_bytes)
 	return -1;
 }
 
-static bool cache_has_room(const struct heap *heap, u64 block_bytes)
+static bool cache_has_room(const struct arena *heap, u64 block_bytes)
 {
 	u64 held = 0;
 
@@ -60,26 +60,26 @@ static bool cache_has_room(const struct heap *heap, u64 block_bytes)
 	return block_bytes <= heap->rules.cache_max_bytes && held < heap->rules.cache_blocks;
 }
 
-enum heap_place heap_alloc(struct heap *heap, int owner, u64 bytes, struct placement *result)
+enum arena_place arena_alloc(struct arena *heap, int owner, u64 bytes, struct placement *result)
 {
-	const struct heap_rules *rules = &heap->rules;
+	const struct arena_rules *rules = &heap->rules;
 	struct blocks *blocks = &heap->blocks;
-	u64 block_bytes = heap_block_bytes(rules, bytes);
-	enum heap_place source = HEAP_CACHE;
+	u64 block_bytes = arena_block_bytes(rules, bytes);
+	enum arena_place source = ARENA_CACHE;
 	long i = take_cached(heap, block_bytes);
 
 	*result = (struct placement){};
 	if (i < 0) {
-		source = HEAP_HOLE;
+		source = ARENA_HOLE;
 		i = blocks_fit(blocks, rules->fit, block_bytes, heap->rover, &result->searched);
 	}
 	if (i < 0) {
-		source = HEAP_END;
+		source = ARENA_END;
 		i = (long)blocks->count;
 		blocks_append(blocks, block_bytes, OWNER_FREE);
 		heap->peak_bytes = max_u64(heap->peak_bytes, blocks_end(blocks));
 	}
-	if (!rules->no_split && blocks->at[i].bytes - block_bytes >= heap_block_bytes(rules, 1)) {
+	if (!rules->no_split && blocks->at[i].bytes - block_bytes >= arena_block_bytes(rules, 1)) {
 		blocks_split(blocks, i, block_bytes);
 		result->splits++;
 	}
@@ -88,7 +88,7 @@ enum heap_place heap_alloc(struct heap *heap, int owner, u64 bytes, struct place
 	return source;
 }
 
-enum heap_place heap_free(struct heap *heap, int owner, struct placement *result)
+enum arena_place arena_free(struct arena *heap, int owner, struct placement *result)
 {
 	struct blocks *blocks = &heap->blocks;
 	long i = blocks_owned_by(blocks, owner);
@@ -99,11 +99,11 @@ enum heap_place heap_free(struct heap *heap, int owner, struct placement *result
 		heap->cached = xgrow(heap->cached, &heap->cached_capacity, heap->cached_count,
 				     sizeof(u64));
 		heap->cached[heap->cached_count++] = result->start;
-		return HEAP_CACHE;
+		return ARENA_CACHE;
 	}
 	blocks_release(blocks, i, !heap->rules.no_merge, result);
 	if (heap->rules.no_merge || result->start + result->bytes < blocks_end(blocks))
-		return HEAP_HOLE;
+		return ARENA_HOLE;
 	blocks->count--;
-	return HEAP_END;
+	return ARENA_END;
 }

@@ -1,11 +1,11 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /* A malloc(): blocks with headers, in a heap that grows at its end when no hole serves. */
-#ifndef VMLAB_MODEL_HEAP_H
-#define VMLAB_MODEL_HEAP_H
+#ifndef VMLAB_MODEL_ARENA_H
+#define VMLAB_MODEL_ARENA_H
 
 #include "model/blocks.h"
 
-struct heap_rules {
+struct arena_rules {
 	enum fit fit;
 	u64 header_bytes;
 	u64 align_bytes;
@@ -17,10 +17,10 @@ struct heap_rules {
 };
 
 /* What the GNU C library does on a 64-bit machine, fast bins and mmap() aside. */
-extern const struct heap_rules heap_glibc_rules;
+extern const struct arena_rules arena_glibc_rules;
 
-struct heap {
-	struct heap_rules rules;
+struct arena {
+	struct arena_rules rules;
 	struct blocks blocks;
 	u64 rover;
 	u64 peak_bytes;
@@ -30,18 +30,18 @@ struct heap {
 };
 
 /* Where a block came from, or went to. */
-enum heap_place {
-	HEAP_HOLE,
-	HEAP_CACHE,
-	HEAP_END,	/* the heap grew or shrank */
+enum arena_place {
+	ARENA_HOLE,
+	ARENA_CACHE,
+	ARENA_END,	/* the heap grew or shrank */
 };
 
-int heap_init(struct heap *heap, const struct heap_rules *rules);
-void heap_destroy(struct heap *heap);
+int arena_init(struct arena *heap, const struct arena_rules *rules);
+void arena_destroy(struct arena *heap);
 /* The block that a request for @bytes needs. */
-u64 heap_block_bytes(const struct heap_rules *rules, u64 bytes);
-enum heap_place heap_alloc(struct heap *heap, int owner, u64 bytes, struct placement *result);
+u64 arena_block_bytes(const struct arena_rules *rules, u64 bytes);
+enum arena_place arena_alloc(struct arena *heap, int owner, u64 bytes, struct placement *result);
 /* @owner must have a block. */
-enum heap_place heap_free(struct heap *heap, int owner, struct placement *result);
+enum arena_place arena_free(struct arena *heap, int owner, struct placement *result);
 
 #endif
