@@ -18,9 +18,11 @@ choose_flavour()
 		;;
 	arm64)
 		bin+=/arm64
+		"$top/scripts/deps" arm64
 		root=$("$top/scripts/arm64-root")
 		make_flags=("CC=aarch64-linux-gnu-gcc --sysroot=$root" AR=aarch64-linux-gnu-ar
-			    "PKG_CONFIG=$root/pkg-config")
+			    "PKG_CONFIG=env PKG_CONFIG_SYSROOT_DIR=$root \
+			     PKG_CONFIG_LIBDIR=$root/usr/lib/aarch64-linux-gnu/pkgconfig pkg-config")
 		;;
 	*)
 		die "cannot build for $1 on this $host_arch host"
