@@ -158,7 +158,9 @@ TEST(a_release_changes_the_holes_by_one_less_its_merges)
 TEST(with_compaction_a_request_fails_only_if_too_little_is_free)
 {
 	for (u64 seed = 0; seed < SEEDS; seed++) {
-		struct partition_rules rules = { seed % FIT_CLASSES, 1, .compact = true };
+		struct partition_rules rules = {
+			.fit = seed % FIT_CLASSES, .unit_bytes = 1, .compact = true,
+		};
 		u64 holes[] = { 500, 300, 700 };
 		struct partitions memory;
 		struct rng rng = { seed };
@@ -184,7 +186,9 @@ TEST(with_compaction_a_request_fails_only_if_too_little_is_free)
 TEST(with_swapping_every_process_can_run_within_its_limit)
 {
 	for (u64 seed = 0; seed < SEEDS; seed++) {
-		struct partition_rules rules = { seed % FIT_CLASSES, 1, seed % 3, .swap = true };
+		struct partition_rules rules = {
+			.fit = seed % FIT_CLASSES, .unit_bytes = 1, .fixed = seed % 3, .swap = true,
+		};
 		u64 sizes[] = { 200, 400, 100, 400 }, address;
 		struct partitions memory;
 		struct rng rng = { seed };
@@ -275,7 +279,10 @@ TEST(a_cache_adds_a_slab_only_when_all_are_full)
 {
 	for (u64 seed = 0; seed < SEEDS; seed++) {
 		struct rng rng = { seed };
-		struct slab_cache cache = { { 1 + rng_below(&rng, 2000), 8, 4096, seed } };
+		struct slab_cache cache = { .layout = {
+			.object_bytes = 1 + rng_below(&rng, 2000), .align_bytes = 8,
+			.slab_bytes = 4096, .header_bytes = seed,
+		} };
 		const struct slab_layout *layout = &cache.layout;
 		bool live[OWNERS] = {};
 		u64 peak = 0;

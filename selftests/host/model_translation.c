@@ -103,7 +103,10 @@ TEST(an_inverted_table_faults_as_fifo_does_however_it_hashes)
 TEST(a_fully_associative_tlb_misses_as_the_simulator_faults)
 {
 	for (u64 seed = 0; seed < SEEDS; seed++) {
-		struct tlb tlb = { 1 + seed, 0, 4096, seed % 2 ? TLB_FIFO : TLB_LRU };
+		struct tlb tlb = {
+			.entries = 1 + seed, .page_bytes = 4096,
+			.policy = seed % 2 ? TLB_FIFO : TLB_LRU,
+		};
 		struct rng rng = { seed };
 		u64 pages[REFS];
 
@@ -119,7 +122,10 @@ TEST(a_fully_associative_tlb_misses_as_the_simulator_faults)
 TEST(a_sweep_within_reach_misses_once_a_page_until_a_flush)
 {
 	for (u64 seed = 0; seed < SEEDS; seed++) {
-		struct tlb tlb = { 32, 1 << seed % 6, 512 << seed % 5, seed % 3, { seed } };
+		struct tlb tlb = {
+			.entries = 32, .ways = 1 << seed % 6, .page_bytes = 512 << seed % 5,
+			.policy = seed % 3, .rng = { seed },
+		};
 
 		ASSERT_EQ(0, tlb_init(&tlb));
 		for (u64 i = 0; i < 3 * tlb_reach_bytes(&tlb); i += 256)
@@ -140,7 +146,8 @@ TEST(paging_that_moves_nothing_leaves_segmentation_as_it_was)
 	for (u64 seed = 0; seed < 50 * SEEDS; seed++) {
 		struct rng rng = { seed };
 		struct segment one = { rng_below(&rng, 3000), rng_below(&rng, 3000), seed % 8 };
-		struct segmentation alone = { &one, 1 }, paged = { &one, 1, 100, false, same, 64 };
+		struct segmentation alone = { .segments = &one, .count = 1 };
+		struct segmentation paged = { &one, 1, 100, false, same, 64 };
 		u64 offset = rng_below(&rng, 3000);
 		unsigned int access = 1 << seed % 3;
 		struct segment_address a, b;
