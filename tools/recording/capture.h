@@ -1,0 +1,57 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/*
+ * Turns the module's stream, mappings and lists for one process into a recording:
+ *
+ *	launch_hold(&launch);
+ *	capture = capture_start(launch.pid, &options);
+ *	launch_release(&launch);
+ *	err = capture_run(capture, stream, "the recording");
+ *	capture_close(capture);
+ */
+#ifndef VMLAB_RECORDING_CAPTURE_H
+#define VMLAB_RECORDING_CAPTURE_H
+
+#include <signal.h>
+#include <stdio.h>
+#include <sys/types.h>
+
+#include "recording/recording.h"
+
+#define CAPTURE_DEFAULT_LISTS_NS NSEC_PER_SEC
+
+struct capture_options {
+	struct vmlab_config config;	/* start from CLIENT_DEFAULT_CONFIG */
+	/* The kernel's lists are read no more often than this, and never if it is 0. */
+	u64 lists_ns;
+	/* If not NULL, the process is held before its exec of this (lib/launch.h). */
+	char *const *argv;
+
+	/* The recording ends with the process, or at the first of these that is not 0. */
+	u64 max_ticks;
+	u64 max_ns;
+	const volatile sig_atomic_t *stop;
+
+	/* If set, is shown each tick once it is written. A failure ends the recording. */
+	int (*observe)(const struct recording_tick *tick, void *context);
+	void *context;
+};
+
+struct capture_totals {
+	u64 ticks;		/* after the first, which only tells what was there */
+	u64 lost_ticks;
+	u64 elapsed_ns;
+	u64 file_bytes;
+	enum recording_end end;
+	bool had_children;	/* whose pages are not in the recording */
+};
+
+struct capture;
+
+/* Attaches; ticks wait in the module until capture_run(). Returns NULL after fail(). */
+struct capture *capture_start(pid_t pid, const struct capture_options *options);
+/* Writes the whole recording to @stream, which stays the caller's. @name is for messages. */
+int capture_run(struct capture *capture, FILE *stream, const char *name);
+/* Returns what was written, also after a failure. */
+struct capture_totals capture_close(struct capture *capture);
+
+#endif

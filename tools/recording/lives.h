@@ -1,0 +1,55 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/*
+ * When each page of a recording begins and ends. An address can hold one page after another:
+ * munmap(), MADV_DONTNEED and exec end a page and free its memory, and eviction does not.
+ */
+#ifndef VMLAB_RECORDING_LIVES_H
+#define VMLAB_RECORDING_LIVES_H
+
+#include "recording/recording.h"
+#include "sim/pages.h"
+
+/* What one tick did to the pages of one span. The last four happen in their order here. */
+struct span_step {
+	u64 address;
+	u32 id;			/* counts from 0, so that a user's state can be an array */
+	u64 was_resident;	/* before the tick */
+	u64 resident;		/* after it */
+	u64 dirty;
+
+	u64 ended_before;
+	u64 begun;		/* seen for the first time, whether accessed or not */
+	u64 accessed;
+	u64 ended_after;	/* accessed, and then gone within the tick */
+};
+
+struct span_life;
+
+/* All zeros before the first tick. */
+struct lives {
+	struct span_step *steps;	/* of the latest tick; those with accesses rise by address */
+	size_t step_count;
+	struct pages ids;		/* of the spans, by their address */
+
+	struct span_life *spans;
+	size_t span_capacity;
+	size_t step_capacity;
+	u64 ticks;
+};
+
+int lives_add(struct lives *lives, const struct recording_tick *tick);
+void lives_free(struct lives *lives);
+
+/* Runs with @bit set to each bit of @word, from the lowest. */
+#define for_each_bit(bit, word) \
+	for (u64 rest_ = (word), bit; rest_ && (bit = __builtin_ctzll(rest_), true); rest_ &= rest_ - 1)
+
+static inline u32 count_pages(u64 word)
+{
+	return __builtin_popcountll(word);
+}
+
+/* Returns @array with room for element @index; the elements that it gains are zeroed. */
+void *grow_zeroed(void *array, size_t *capacity, size_t index, size_t size);
+
+#endif

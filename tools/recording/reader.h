@@ -1,0 +1,63 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/*
+ * Reads a recording from its start, a tick at a time. The file may be a pipe, and may hold any
+ * bytes at all.
+ *
+ *	struct reader *reader = reader_open(path);
+ *
+ *	while ((got = reader_next(reader)) > 0)
+ *		... reader->tick ...
+ *	reader_warn(reader);
+ *	reader_close(reader);
+ */
+#ifndef VMLAB_RECORDING_READER_H
+#define VMLAB_RECORDING_READER_H
+
+#include "recording/frame.h"
+#include "recording/recording.h"
+
+struct reader {
+	char *name;
+	struct recording_info info;
+	struct recording_tick tick;	/* the latest; its mappings are set only on a change */
+	enum recording_end end;
+
+	/* As last read, at that tick or an earlier one. */
+	struct mappings mappings;
+	struct list_runs lists;
+	struct process_costs costs;
+
+	/* Sums over the ticks so far. */
+	u64 ticks;
+	u64 lost_ticks;
+	u64 incomplete_ticks;
+	u64 reclaim_ticks;		/* in which the kernel was reclaiming from the process */
+	u64 elapsed_ns;			/* from the first tick, as are the next three */
+	u64 cpu_ns;
+	u64 minor_faults;
+	u64 major_faults;
+
+	/* The reader's own. */
+	struct frames frames;
+	struct vmlab_tick first;
+	struct vmlab_span *spans;
+	size_t span_capacity;
+	bool ended;
+};
+
+/* "-" is stdin. Both return NULL after fail(). */
+struct reader *reader_open(const char *path);
+/* Takes over @stream, even if it fails. */
+struct reader *reader_new(FILE *stream, const char *name);
+void reader_close(struct reader *reader);
+
+/* Returns 1, 0 after the last whole tick, or fail(). A file with no tick at all fails. */
+int reader_next(struct reader *reader);
+
+/* At the end: what the recording lacks, as a sentence each. Returns how many. Free each. */
+#define READER_MAX_WARNINGS 3
+size_t reader_warnings(const struct reader *reader, char *warnings[READER_MAX_WARNINGS]);
+/* Prints them on stderr. */
+void reader_warn(const struct reader *reader);
+
+#endif

@@ -1,0 +1,108 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/*
+ * What a recording holds: one process's pages, tick by tick. capture.h makes one from the
+ * module, writer.h from anything, and reader.h reads one. Documentation/recordings.rst has the
+ * file's format.
+ */
+#ifndef VMLAB_RECORDING_RECORDING_H
+#define VMLAB_RECORDING_RECORDING_H
+
+#include "lib/util.h"
+#include "uapi/vmlab.h"
+
+#define RECORDING_MAGIC		"\211VMLAB\r\n"
+#define RECORDING_MAGIC_BYTES	8
+#define RECORDING_VERSION	1
+
+/* No machine gives a process more. */
+#define RECORDING_ADDRESS_LIMIT	(1ULL << 57)
+
+#define RECORDING_FROM_EXEC	(1 << 0) /* it began with the program, which had no pages yet */
+#define RECORDING_MGLRU		(1 << 1) /* the kernel ran the multi-generational LRU */
+
+struct recording_info {
+	u64 page_bytes;
+	u64 flags;		/* RECORDING_* */
+	u64 pid;
+	u64 started_ns;		/* CLOCK_REALTIME */
+	u64 interval_ns;	/* as asked for; each tick has the time that it really covered */
+	u64 range_start;
+	u64 range_end;		/* 0 for no limit */
+	char kernel[128];	/* as from uname -rm */
+	char command[512];	/* its words between spaces, cut to fit */
+};
+
+/* Neighbouring pages that the kernel holds in the same place. */
+struct list_run {
+	u64 page;		/* the first one's address, divided by the page size */
+	u64 pages;
+	u8 place;		/* from list_place(); never 0 */
+};
+
+static inline u8 list_place(enum vmlab_list list, u8 generation)
+{
+	return 0x40 | (generation < VMLAB_GENERATIONS ? generation + 1 : 0) << 3 | list;
+}
+
+static inline enum vmlab_list place_list(u8 place)
+{
+	return place & (VMLAB_LISTS - 1);
+}
+
+/* 0 for the youngest; or VMLAB_NO_GENERATION. */
+static inline u8 place_generation(u8 place)
+{
+	return (place >> 3 & 7) - 1;
+}
+
+/* Both of these are in order of address, and all zeros when empty. */
+struct list_runs {
+	struct list_run *runs;
+	size_t count;
+	size_t capacity;
+};
+
+struct mappings {
+	struct vmlab_mapping *entries;
+	size_t count;
+	size_t capacity;
+};
+
+/* Appends @run, or lengthens the last one. */
+void list_runs_add(struct list_runs *lists, struct list_run run);
+void mappings_add(struct mappings *mappings, const struct vmlab_mapping *mapping);
+/* The mapping that holds @address, or NULL. */
+const struct vmlab_mapping *mappings_find(const struct mappings *mappings, u64 address);
+/* Whether reclaim drops its clean pages, to read them from a file again. */
+bool mapping_is_file(const struct vmlab_mapping *mapping);
+
+/* What a memory limit pays for beside the pages, as far as /proc tells. */
+struct process_costs {
+	u64 page_table_bytes;
+	u64 threads;
+	u64 read_bytes;		/* by read() and its like, since the process started */
+	u64 written_bytes;
+};
+
+struct recording_tick {
+	struct vmlab_tick counts;
+	u64 lost_ticks;		/* dropped just before this one */
+	bool full;		/* as VMLAB_RECORD_FULL */
+	char comm[VMLAB_COMM_BYTES];
+
+	const struct vmlab_span *spans;		/* by rising address, none twice */
+	size_t span_count;
+
+	/* Each is NULL unless it was read at this tick. */
+	const struct mappings *mappings;
+	const struct list_runs *lists;
+	const struct process_costs *costs;
+};
+
+enum recording_end {
+	RECORDING_CUT_SHORT,	/* or still being read */
+	RECORDING_EXITED,
+	RECORDING_STOPPED,	/* by the user, or at a count or time */
+};
+
+#endif

@@ -1,0 +1,169 @@
+// SPDX-License-Identifier: GPL-2.0
+#include <stdlib.h>
+#include <sys/stat.h>
+
+#include "recording/lives.h"
+#include "recording/source.h"
+
+#define CAVEAT \
+	"a recording tells which pages each tick used, but not their order or repeats within the " \
+	"tick: each is replayed once, by address, so with fewer frames than one tick uses the " \
+	"real faults can be far more"
+
+struct span_pages {
+	u64 ended;			/* the next page here is another one */
+	u32 earlier[VMLAB_SPAN_PAGES];	/* how many pages each address held before */
+};
+
+struct recording_source {
+	struct trace_source source;
+	struct reader *reader;
+	struct lives lives;
+	struct span_pages *spans;	/* by id */
+	size_t span_capacity;
+
+	size_t step;			/* the next to take up */
+	u64 pending;			/* pages of the one before that are yet to be given */
+	bool owes_mark;
+	bool ended;
+};
+
+static struct recording_source *from_source(const struct trace_source *source)
+{
+	return container_of(source, struct recording_source, source);
+}
+
+static u64 page_number(const struct recording_source *self, u32 id, u64 address, u64 bit)
+{
+	return (address / self->source.page_bytes + bit) |
+	       (u64)self->spans[id].earlier[bit] << RECORDING_PAGE_BITS;
+}
+
+/* A private mapping's page is a file's only until it is written. */
+static u8 file_flag(const struct recording_source *self, u64 address, bool dirty)
+{
+	const struct vmlab_mapping *mapping = mappings_find(&self->reader->mappings, address);
+
+	if (!mapping || !mapping_is_file(mapping))
+		return 0;
+	return !dirty || mapping->flags & VMLAB_MAP_SHARED ? ACCESS_FILE : 0;
+}
+
+static void take_step(struct recording_source *self)
+{
+	const struct span_step *step = &self->lives.steps[self->step++];
+	struct span_pages *span = &self->spans[step->id];
+
+	span->ended |= step->ended_before;
+	for_each_bit(bit, span->ended & step->begun)
+		span->earlier[bit]++;
+	span->ended = (span->ended & ~step->begun) | step->ended_after;
+	self->pending = step->accessed;
+}
+
+static void give_page(struct recording_source *self, u64 *page, u8 *flags)
+{
+	const struct span_step *step = &self->lives.steps[self->step - 1];
+	u64 bit = __builtin_ctzll(self->pending);
+	bool dirty = step->dirty >> bit & 1;
+
+	self->pending &= self->pending - 1;
+	*page = page_number(self, step->id, step->address, bit);
+	*flags = (dirty ? ACCESS_WRITE : 0) |
+		 file_flag(self, step->address + bit * self->source.page_bytes, dirty);
+}
+
+static int take_tick(struct recording_source *self)
+{
+	int got = reader_next(self->reader);
+
+	if (!got) {
+		self->ended = true;
+		reader_warn(self->reader);
+	}
+	if (got <= 0)
+		return got;
+	got = lives_add(&self->lives, &self->reader->tick);
+	self->spans = grow_zeroed(self->spans, &self->span_capacity, self->lives.ids.count,
+				  sizeof(*self->spans));
+	self->step = 0;
+	/* The first tick only tells what was there. */
+	self->owes_mark = self->reader->ticks > 1;
+	return got;
+}
+
+static ssize_t read_refs(struct trace_source *source, u64 *pages, u8 *flags, size_t max)
+{
+	struct recording_source *self = from_source(source);
+	size_t count = 0;
+	int err = 0;
+
+	while (count < max && !self->ended && !err) {
+		if (self->pending) {
+			give_page(self, &pages[count], &flags[count]);
+			count++;
+		} else if (self->step < self->lives.step_count) {
+			take_step(self);
+		} else if (self->owes_mark) {
+			self->owes_mark = false;
+			flags[count++] = ACCESS_TICK;
+		} else {
+			err = take_tick(self);
+		}
+	}
+	return err ? err : (ssize_t)count;
+}
+
+static double progress(struct trace_source *source)
+{
+	const struct frames *frames = &from_source(source)->reader->frames;
+	int fd = fileno(frames->stream);
+	struct stat file;
+
+	if (fd < 0 || fstat(fd, &file) || !S_ISREG(file.st_mode) || !file.st_size)
+		return -1;
+	return (double)frames->offset / (double)file.st_size;
+}
+
+static void close_source(struct trace_source *source)
+{
+	struct recording_source *self = from_source(source);
+
+	reader_close(self->reader);
+	lives_free(&self->lives);
+	free(self->spans);
+	free(self);
+}
+
+struct trace_source *recording_source(struct reader *reader)
+{
+	struct recording_source *self = xcalloc(1, sizeof(*self));
+
+	self->reader = reader;
+	self->source = (struct trace_source){
+		.read = read_refs,
+		.close = close_source,
+		.progress = progress,
+		.form = "recording",
+		.about = "a recording",
+		.caveat = CAVEAT,
+		.page_bytes = reader->info.page_bytes,
+		.marks_ticks = true,
+	};
+	return &self->source;
+}
+
+const struct reader *recording_source_reader(const struct trace_source *source)
+{
+	return source->read == read_refs ? from_source(source)->reader : NULL;
+}
+
+u64 recording_source_page(const struct trace_source *source, u64 address)
+{
+	const struct recording_source *self = from_source(source);
+	u64 page = address / source->page_bytes, bit = page % VMLAB_SPAN_PAGES;
+	u64 start = (page - bit) * source->page_bytes;
+	u32 id = pages_find(&self->lives.ids, start);
+
+	return id == NO_PAGE ? page : page_number(self, id, start, bit);
+}

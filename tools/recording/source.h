@@ -1,0 +1,32 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/*
+ * A recording as a trace: the pages accessed in each tick, once each and by rising address, and
+ * then a tick's mark. An access to a dirty page is a write.
+ */
+#ifndef VMLAB_RECORDING_SOURCE_H
+#define VMLAB_RECORDING_SOURCE_H
+
+#include "recording/reader.h"
+#include "sim/source.h"
+
+/*
+ * A page's number is its address divided by the page size. Above these bits it counts how many
+ * pages that address held before (lives.h), so that a new page is new to the simulator.
+ */
+#define RECORDING_PAGE_BITS 45
+
+/* Takes over @reader, for trace_new(). It prints the reader's warnings when it reaches the end. */
+struct trace_source *recording_source(struct reader *reader);
+
+/* The reader of @source, or NULL if that is not a recording. */
+const struct reader *recording_source_reader(const struct trace_source *source);
+
+/* The number of the page that is at @address, or was there last, as far as @source has read. */
+u64 recording_source_page(const struct trace_source *source, u64 address);
+
+static inline u64 recording_page_address(u64 number, u64 page_bytes)
+{
+	return (number & ((1ULL << RECORDING_PAGE_BITS) - 1)) * page_bytes;
+}
+
+#endif
