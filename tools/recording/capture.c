@@ -107,6 +107,11 @@ struct capture *capture_start(pid_t pid, const struct capture_options *options)
 	return capture;
 }
 
+u32 capture_watch(const struct capture *capture)
+{
+	return capture->id;
+}
+
 static int compare_spans(const void *left, const void *right)
 {
 	const struct vmlab_span *a = left, *b = right;

@@ -49,6 +49,8 @@ struct capture;
 
 /* Attaches; ticks wait in the module until capture_run(). Returns NULL after fail(). */
 struct capture *capture_start(pid_t pid, const struct capture_options *options);
+/* The id of its watch, for other queries of the module. */
+u32 capture_watch(const struct capture *capture);
 /* Writes the whole recording to @stream, which stays the caller's. @name is for messages. */
 int capture_run(struct capture *capture, FILE *stream, const char *name);
 /* Returns what was written, also after a failure. */

@@ -1,0 +1,152 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * Writes to stdout the recording that a perfect sampler would make of a workload, with no module:
+ *
+ *	fake_recording SPEC REFS_PER_TICK [NAME [PAGES_PER_REF]]
+ *
+ * NAME becomes the name of the process and of its mapping. With PAGES_PER_REF each page of the
+ * workload stands for so many, which makes a huge process out of a small workload.
+ */
+#include <stdlib.h>
+#include <string.h>
+
+#include "lib/error.h"
+#include "recording/lives.h"
+#include "recording/writer.h"
+#include "workload/workload.h"
+
+#define PAGE_BYTES	4096ULL
+#define BASE		0x7f0000000000ULL
+#define TICK_NS		(100 * NSEC_PER_MSEC)
+#define WINDOW_TICKS	10
+
+struct fake {
+	struct writer *writer;
+	struct recording_tick tick;
+	struct vmlab_span *memory;
+	struct vmlab_span *changed;
+	size_t span_count;
+	u64 *last_tick;			/* by page of the workload */
+	u64 used_last[WINDOW_TICKS];	/* how many pages were last used in each recent tick */
+	u64 refs_per_tick;
+	u64 pages_per_ref;
+	u64 refs;
+};
+
+static int end_tick(struct fake *fake)
+{
+	struct recording_tick *tick = &fake->tick;
+	struct vmlab_tick *counts = &tick->counts;
+	u64 resident_before = counts->resident_pages;
+	int err;
+
+	tick->span_count = 0;
+	counts->resident_pages = 0;
+	counts->accessed_pages = 0;
+	counts->wss_pages = 0;
+	for (struct vmlab_span *span = fake->memory; span < fake->memory + fake->span_count; span++) {
+		if (span->accessed) {
+			span->resident |= span->accessed;
+			counts->accessed_pages += count_pages(span->accessed);
+			fake->changed[tick->span_count++] = *span;
+			span->accessed = 0;
+		}
+		counts->resident_pages += ~span->resident ? count_pages(span->resident) : 64;
+	}
+	for (size_t i = 0; i < WINDOW_TICKS; i++)
+		counts->wss_pages += fake->used_last[i] * fake->pages_per_ref;
+	counts->minor_faults += counts->resident_pages - resident_before;
+	err = writer_add(fake->writer, tick);
+
+	tick->full = false;
+	tick->mappings = NULL;
+	counts->tick++;
+	counts->elapsed_ns = TICK_NS;
+	counts->time_ns += TICK_NS;
+	counts->cpu_ns += TICK_NS;
+	fake->used_last[counts->tick % WINDOW_TICKS] = 0;
+	return err;
+}
+
+static int visit(struct workload_ref ref, void *context)
+{
+	struct fake *fake = context;
+	u64 *last = &fake->last_tick[ref.page], now = fake->tick.counts.tick;
+	u64 page = ref.page * fake->pages_per_ref, end = page + fake->pages_per_ref;
+
+	while (page < end) {
+		struct vmlab_span *span = &fake->memory[page / 64];
+		u64 pages = min_u64(end - page, 64 - page % 64);
+		u64 bits = ~0ULL >> (64 - pages) << page % 64;
+
+		span->accessed |= bits;
+		span->dirty |= ref.write ? bits : 0;
+		page += pages;
+	}
+	if (*last && now - *last < WINDOW_TICKS)
+		fake->used_last[*last % WINDOW_TICKS]--;
+	fake->used_last[now % WINDOW_TICKS]++;
+	*last = now;
+	return ++fake->refs % fake->refs_per_tick ? 0 : end_tick(fake);
+}
+
+static int write_fake(struct fake *fake, const struct workload *workload, const char *name)
+{
+	struct recording_info info = { PAGE_BYTES, RECORDING_FROM_EXEC, .interval_ns = TICK_NS };
+	u64 pages = workload->pages * fake->pages_per_ref;
+	struct vmlab_mapping mapping = {
+		BASE, BASE + pages * PAGE_BYTES, .flags = VMLAB_MAP_READ | VMLAB_MAP_WRITE,
+	};
+	struct mappings mappings = { &mapping, 1, 1 };
+	int err;
+
+	snprintf(info.command, sizeof(info.command), "%s", name);
+	snprintf(mapping.name, sizeof(mapping.name), "/srv/%s", name);
+	mapping.flags |= VMLAB_MAP_FILE;
+	fake->span_count = DIV_ROUND_UP(pages, 64);
+	fake->memory = xcalloc(fake->span_count, sizeof(*fake->memory));
+	fake->changed = xcalloc(fake->span_count, sizeof(*fake->changed));
+	fake->last_tick = xcalloc(workload->pages, sizeof(u64));
+	for (size_t i = 0; i < fake->span_count; i++)
+		fake->memory[i].address = BASE + i * 64 * PAGE_BYTES;
+	fake->tick = (struct recording_tick){
+		.counts = { .page_size = PAGE_BYTES, .window_ns = WINDOW_TICKS * TICK_NS },
+		.full = true,
+		.spans = fake->changed,
+		.mappings = &mappings,
+	};
+	snprintf(fake->tick.comm, sizeof(fake->tick.comm), "%s", name);
+
+	fake->writer = writer_open(stdout, "standard output", &info);
+	if (!fake->writer)
+		return -EIO;
+	err = end_tick(fake) ?: workload_visit(workload, workload->refs, visit, fake);
+	if (!err && fake->refs % fake->refs_per_tick)
+		err = end_tick(fake);
+	return writer_close(fake->writer, err ? RECORDING_CUT_SHORT : RECORDING_EXITED) ?: err;
+}
+
+int main(int argc, char **argv)
+{
+	struct fake fake = {
+		.refs_per_tick = argc > 2 ? strtoull(argv[2], NULL, 10) : 0,
+		.pages_per_ref = argc > 4 ? strtoull(argv[4], NULL, 10) : 1,
+	};
+	struct workload *workload = NULL;
+	int err = -EINVAL;
+
+	if (fake.refs_per_tick && fake.pages_per_ref)
+		workload = workload_parse(argv[1], PAGE_BYTES, NULL);
+	else
+		set_failure("usage: fake_recording SPEC REFS_PER_TICK [NAME [PAGES_PER_REF]]");
+	if (workload) {
+		err = write_fake(&fake, workload, argc > 3 ? argv[3] : "fake");
+		workload_free(workload);
+	}
+	if (err)
+		note("%s", failure());
+	free(fake.memory);
+	free(fake.changed);
+	free(fake.last_tick);
+	return !!err;
+}

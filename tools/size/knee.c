@@ -1,0 +1,28 @@
+// SPDX-License-Identifier: GPL-2.0
+#include "size/knee.h"
+
+#define STEPS	512
+/* As a share of the curve's height. */
+#define MIN_SAG	0.2
+
+u64 find_knee(u64 (*refaults)(const void *curve, u64 frames), const void *curve, u64 low, u64 high)
+{
+	double height = (double)refaults(curve, low), best = MIN_SAG;
+	u64 knee;
+
+	high = max_u64(low, high);
+	while (high > low && !refaults(curve, high - 1))
+		high--;
+	knee = high;
+	for (u64 step = 1; step < STEPS && high > low; step++) {
+		u64 frames = low + (high - low) * step / STEPS;
+		double sag = (double)(high - frames) / (double)(high - low) -
+			     (double)refaults(curve, frames) / height;
+
+		if (sag > best) {
+			best = sag;
+			knee = frames;
+		}
+	}
+	return knee;
+}

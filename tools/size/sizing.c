@@ -1,0 +1,201 @@
+// SPDX-License-Identifier: GPL-2.0
+#include <stdlib.h>
+
+#include "size/knee.h"
+#include "size/sizing.h"
+
+/* Kernel memory that a cgroup is charged beside page tables: measured, in memory.stat. */
+#define PROCESS_BYTES		(128 * KIB)
+#define THREAD_BYTES		(32 * KIB)
+/* The page cache's index, which also remembers evicted pages: a node for every 64. */
+#define INDEX_BYTES_PER_PAGE	9
+
+/* For what a recording misses, and because reclaim is not exactly LRU. */
+#define HEADROOM_PERCENT	10
+#define FEW_TICKS		10
+
+static void add_costs(struct sizing *sizing, const struct reader *reader)
+{
+	const struct process_costs *now = &reader->costs;
+	struct process_costs *most = &sizing->most_costs;
+
+	if (!most->threads && !(reader->info.flags & RECORDING_FROM_EXEC))
+		sizing->first_costs = *now;
+	most->page_table_bytes = max_u64(most->page_table_bytes, now->page_table_bytes);
+	most->threads = max_u64(most->threads, now->threads);
+	most->read_bytes = max_u64(most->read_bytes, now->read_bytes);
+	most->written_bytes = max_u64(most->written_bytes, now->written_bytes);
+}
+
+void sizing_add(struct sizing *sizing, const struct reader *reader, const struct lives *lives)
+{
+	struct u64_list *ticks = &sizing->tick_pages;
+	struct stack_tick tick;
+
+	if (!sizing->stack)
+		sizing->stack = stack_new();
+	tick = stack_add(sizing->stack, lives);
+	sizing->peak_pages = max_u64(sizing->peak_pages, tick.live_pages);
+	if (reader->tick.costs)
+		add_costs(sizing, reader);
+	if (reader->ticks == 1) {
+		sizing->first_pages = tick.new_pages;
+		return;
+	}
+	if (!tick.new_pages && !tick.reused_pages)
+		return;
+	sizing->first_touches += tick.new_pages;
+	sizing->most_reused_pages = max_u64(sizing->most_reused_pages, tick.reused_pages);
+	sizing->accessed_pages += reader->tick.counts.accessed_pages;
+	sizing->huge_accessed_pages += reader->tick.counts.huge_accessed_pages;
+	ticks->values = xgrow(ticks->values, &sizing->tick_capacity, ticks->count, sizeof(u64));
+	ticks->values[ticks->count++] = tick.new_pages + tick.reused_pages;
+}
+
+static u64 limit_for(const struct sizing *sizing, u64 frames)
+{
+	return frames * sizing->page_bytes + sizing->overhead_bytes;
+}
+
+struct prediction sizing_predict(const struct sizing *sizing, u64 memory_bytes)
+{
+	u64 frames = (memory_bytes - min_u64(memory_bytes, sizing->overhead_bytes)) /
+		     sizing->page_bytes;
+	u64 refaults = stack_refaults(sizing->stack, frames);
+	/* Pages that make room for new ones and never come back cost half: only the way out. */
+	u64 held = min_u64(max_u64(frames, sizing->first_pages), sizing->peak_pages);
+	double trips = (double)refaults + (double)(sizing->peak_pages - held) / 2;
+
+	return (struct prediction){
+		.frames = frames,
+		.refaults = refaults,
+		.faults = refaults + sizing->first_touches,
+		.slowdown = trips * (double)sizing->goal.fault_ns / (double)sizing->cpu_ns,
+		.lower_bound = memory_bytes < sizing->tick_bytes,
+	};
+}
+
+static int compare_u64(const void *left, const void *right)
+{
+	u64 a = *(const u64 *)left, b = *(const u64 *)right;
+
+	return a < b ? -1 : a > b;
+}
+
+/*
+ * The most pages that any tick came back to; or the median tick's pages, new ones included, if
+ * that is more. A burst of first touches, as when a program starts, does not count.
+ */
+static u64 tick_working_set(struct sizing *sizing)
+{
+	struct u64_list *ticks = &sizing->tick_pages;
+
+	if (!ticks->count)
+		return 0;
+	qsort(ticks->values, ticks->count, sizeof(u64), compare_u64);
+	return max_u64(sizing->most_reused_pages, ticks->values[ticks->count / 2]);
+}
+
+/* The fewest frames, from @low on, with which paging adds no more than @slowdown. */
+static u64 frames_within(const struct sizing *sizing, u64 low, double slowdown)
+{
+	u64 high = sizing->peak_pages;
+
+	while (low < high) {
+		u64 middle = low + (high - low) / 2;
+
+		if (sizing_predict(sizing, limit_for(sizing, middle)).slowdown <= slowdown)
+			high = middle;
+		else
+			low = middle + 1;
+	}
+	return low;
+}
+
+static u64 refaults_in(const void *stack, u64 frames)
+{
+	return stack_refaults(stack, frames);
+}
+
+/* To whole mebibytes, with no more digits than the prediction deserves. */
+static u64 round_limit(u64 bytes)
+{
+	u64 unit = MIB;
+
+	while (unit * 128 < bytes)
+		unit *= 2;
+	return DIV_ROUND_UP(bytes, unit) * unit;
+}
+
+void sizing_finish(struct sizing *sizing, const struct reader *reader, struct sizing_goal goal)
+{
+	const struct process_costs *costs = &sizing->most_costs;
+	u64 tick_pages = tick_working_set(sizing), enough_bytes;
+	/* A process that ended before /proc was read had at least an entry for each page. */
+	u64 table_bytes = max_u64(min_u64(costs->page_table_bytes, 1024 * GIB),
+				  sizing->peak_pages * sizeof(u64));
+
+	stack_finish(sizing->stack);
+	sizing->goal = goal;
+	sizing->page_bytes = reader->info.page_bytes;
+	sizing->cpu_ns = max_u64(reader->cpu_ns, NSEC_PER_MSEC);
+	sizing->overhead_bytes = table_bytes + PROCESS_BYTES + (u32)costs->threads * THREAD_BYTES +
+				 sizing->peak_pages * INDEX_BYTES_PER_PAGE;
+	sizing->overhead_bytes = DIV_ROUND_UP(sizing->overhead_bytes, sizing->page_bytes) *
+				 sizing->page_bytes;
+	sizing->peak_bytes = limit_for(sizing, sizing->peak_pages);
+	sizing->tick_bytes = limit_for(sizing, tick_pages);
+	sizing->knee_bytes = limit_for(sizing, find_knee(refaults_in, sizing->stack, tick_pages,
+							 sizing->peak_pages));
+	enough_bytes = limit_for(sizing, frames_within(sizing, tick_pages, goal.slowdown));
+	sizing->recommended_bytes = round_limit(enough_bytes + enough_bytes * HEADROOM_PERCENT / 100);
+}
+
+int sizing_read(struct sizing *sizing, struct reader *reader, struct sizing_goal goal)
+{
+	struct lives lives = {};
+	int got;
+
+	while ((got = reader_next(reader)) > 0 && !(got = lives_add(&lives, &reader->tick)))
+		sizing_add(sizing, reader, &lives);
+	lives_free(&lives);
+	if (!got)
+		sizing_finish(sizing, reader, goal);
+	return got;
+}
+
+void sizing_free(struct sizing *sizing)
+{
+	stack_free(sizing->stack);
+	free(sizing->tick_pages.values);
+}
+
+size_t sizing_warnings(const struct sizing *sizing, const struct reader *reader,
+		       char *warnings[SIZING_MAX_WARNINGS])
+{
+	const struct process_costs *first = &sizing->first_costs, *most = &sizing->most_costs;
+	u64 moved_bytes = most->read_bytes - first->read_bytes + most->written_bytes -
+			  first->written_bytes;
+	size_t count = 0;
+
+	if (sizing->tick_pages.count < FEW_TICKS)
+		warnings[count++] = xasprintf("the process used memory in only %zu ticks; %s",
+					      sizing->tick_pages.count,
+					      "record it while it works, longer or with a shorter --interval");
+	if (reader->reclaim_ticks)
+		warnings[count++] = xasprintf("the kernel was reclaiming in %llu of %llu ticks, %s",
+					      reader->reclaim_ticks, reader->ticks,
+					      "which hides accesses; record without memory pressure");
+	if (reader->info.range_start || reader->info.range_end)
+		warnings[count++] = xstrdup("only a range was recorded; a limit must also hold the rest");
+	if (sizing->huge_accessed_pages > sizing->accessed_pages / 4)
+		warnings[count++] = xasprintf("%.0f%% of the accesses were to huge pages, %s",
+					      100 * (double)sizing->huge_accessed_pages /
+					      (double)max_u64(sizing->accessed_pages, 1),
+					      "which count whole; with THP off it may need less");
+	if (moved_bytes > sizing->peak_bytes)
+		warnings[count++] = xasprintf("the process read or wrote %s; %s",
+					      format_size(moved_bytes).text,
+					      "the page cache of files that it does not map is not counted");
+	return count;
+}
