@@ -60,6 +60,7 @@ static __always_inline void engine_reference(struct sim *sim, const struct polic
 	u32 page = ref_page(ref), entry = sim->table[page];
 	u8 modified = ref_writes(ref) ? FRAME_M : 0;
 
+	sim->now++;
 	if (likely(entry >= ENTRY_FRAME)) {
 		u32 frame = entry - ENTRY_FRAME;
 		u8 old_bits = sim->bits[frame];
@@ -72,7 +73,6 @@ static __always_inline void engine_reference(struct sim *sim, const struct polic
 		sim->counts.first_touches += entry == ENTRY_NEW;
 		engine_load(sim, policy, page, modified | (sim->config.no_load_bit ? 0 : FRAME_R));
 	}
-	sim->now++;
 }
 
 /* Plain demand paging, up to the next tick. */

@@ -57,7 +57,8 @@ struct policy {
 
 /* Zeroed memory that lasts as long as @sim. */
 void *sim_alloc(struct sim *sim, size_t count, size_t size);
-void sim_alloc_per_page(struct sim *sim, void *pointer, size_t size);
+/* As PER_PAGE(), with so many @bits for each page. @pointer is the address of the array's. */
+void sim_alloc_per_page(struct sim *sim, void *pointer, size_t bits);
 
 /* Points @array to a zeroed element for each frame. */
 #define PER_FRAME(sim, array) ((array) = sim_alloc(sim, (sim)->config.frames, sizeof(*(array))))
@@ -66,7 +67,7 @@ void sim_alloc_per_page(struct sim *sim, void *pointer, size_t size);
  * The same for each page, resident or not. The engine moves the array as pages appear, between
  * calls to the policy, so @array must be a member of the policy's state.
  */
-#define PER_PAGE(sim, array) sim_alloc_per_page(sim, &(array), sizeof(*(array)))
+#define PER_PAGE(sim, array) sim_alloc_per_page(sim, &(array), 8 * sizeof(*(array)))
 
 /* Writes back the modified page in @frame, which stays in memory. */
 void sim_clean(struct sim *sim, u32 frame);
@@ -105,10 +106,10 @@ static inline u32 sim_advance(const struct sim *sim, u32 *hand)
  */
 #define DEFINE_POLICY(id, ...)							\
 	extern const struct policy policy_##id;					\
-	static __flatten void id##_run(struct sim *sim, const u32 *refs, size_t count)	\
+	static __flatten void run_##id(struct sim *sim, const u32 *refs, size_t n) \
 	{									\
-		engine_run(sim, &policy_##id, refs, count);			\
+		engine_run(sim, &policy_##id, refs, n);				\
 	}									\
-	const struct policy policy_##id = { .run = id##_run, __VA_ARGS__ }
+	const struct policy policy_##id = { .run = run_##id, __VA_ARGS__ }
 
 #endif

@@ -14,7 +14,7 @@ struct sim_array {
 	void *memory;
 	size_t bytes;
 	void *pointer;		/* for an array by page: where its user keeps @memory */
-	size_t element_bytes;
+	size_t element_bits;
 };
 
 static struct sim_array *add_array(struct sim *sim, size_t bytes)
@@ -33,12 +33,17 @@ void *sim_alloc(struct sim *sim, size_t count, size_t size)
 	return add_array(sim, count * size)->memory;
 }
 
-void sim_alloc_per_page(struct sim *sim, void *pointer, size_t size)
+static size_t page_array_bytes(const struct sim *sim, size_t element_bits)
 {
-	struct sim_array *array = add_array(sim, sim->page_capacity * size);
+	return DIV_ROUND_UP(sim->page_capacity * element_bits, 64) * sizeof(u64);
+}
+
+void sim_alloc_per_page(struct sim *sim, void *pointer, size_t bits)
+{
+	struct sim_array *array = add_array(sim, page_array_bytes(sim, bits));
 
 	array->pointer = pointer;
-	array->element_bytes = size;
+	array->element_bits = bits;
 	memcpy(pointer, &array->memory, sizeof(void *));
 }
 
@@ -48,7 +53,7 @@ static void follow_pages(struct sim *sim)
 		return;
 	sim->page_capacity = max_u64(2 * sim->page_capacity, sim->pages->count);
 	for (struct sim_array *array = sim->arrays; array; array = array->next) {
-		size_t bytes = sim->page_capacity * array->element_bytes;
+		size_t bytes = page_array_bytes(sim, array->element_bits);
 
 		if (!array->pointer)
 			continue;

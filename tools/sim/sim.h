@@ -75,8 +75,8 @@ struct sim {
 	struct sim_config config;	/* with the defaults filled in */
 	struct sim_counts counts;
 	const struct pages *pages;
-	u64 now;			/* references before the current one, warm-up and all */
-	u64 marks;			/* likewise the trace's marks */
+	u64 now;			/* the latest reference, from 1; warm-up included */
+	u64 marks;			/* how many of the trace's marks have passed */
 	u32 frames;			/* how many the policy may fill at present */
 	u32 resident;			/* how many it has filled */
 	u32 used;			/* frames from this one on have never been filled */

@@ -33,6 +33,7 @@ static void opt_init(struct sim *sim)
 	PER_PAGE(sim, opt->due);
 }
 
+/* Where the next entry is in the log. */
 static u32 position(const struct sim *sim)
 {
 	return sim->now + sim->marks;
@@ -49,7 +50,7 @@ static void await(struct opt *opt, u32 frame, u32 time, bool never)
 
 static void opt_hit(struct sim *sim, u32 frame, u8 old_bits __maybe_unused)
 {
-	u32 time = sim->future->next[position(sim)];
+	u32 time = sim->future->next[position(sim) - 1];
 
 	await(sim->state, frame, time, time == NEVER_AGAIN);
 }

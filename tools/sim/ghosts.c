@@ -1,0 +1,32 @@
+// SPDX-License-Identifier: GPL-2.0
+#include "sim/ghosts.h"
+
+#define FIRST_RING 8
+
+void ghosts_init(struct sim *sim, struct ghosts *ghosts, size_t limit)
+{
+	/* The ring doubles only while it is over half full, and only what it uses is touched. */
+	ghosts->ring = sim_alloc(sim, 4 * limit + FIRST_RING, sizeof(u32));
+	ghosts->mask = FIRST_RING - 1;
+	PER_PAGE(sim, ghosts->places);
+	sim_alloc_per_page(sim, &ghosts->members, 1);
+}
+
+void ghosts_make_room(struct ghosts *ghosts)
+{
+	u32 mask = ghosts->count > ghosts->mask / 2 ? 2 * ghosts->mask + 1 : ghosts->mask;
+	u32 from = ghosts->head, end = ghosts->tail;
+
+	/* Writing starts where reading does, and so is never ahead of it. */
+	ghosts->head &= ghosts->mask;
+	ghosts->tail = ghosts->head;
+	for (; from != end; from++) {
+		u32 page = ghosts->ring[from & ghosts->mask];
+
+		if (page == NO_PAGE)
+			continue;
+		ghosts->places[page] = ghosts->tail;
+		ghosts->ring[ghosts->tail++ & mask] = page;
+	}
+	ghosts->mask = mask;
+}

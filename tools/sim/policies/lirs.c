@@ -1,0 +1,109 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * Low inter-reference recency set (Jiang and Zhang, 2002). LIR pages, which were reused soon,
+ * keep all but a hundredth of the frames, and all but one at most. The other, HIR, pages queue
+ * for eviction. A stack holds every page, resident or not, used since the oldest LIR page was;
+ * an HIR page that is used while on it takes that page's place.
+ */
+#include "sim/policy.h"
+
+enum { OFF_STACK, HIR_ON_STACK, LIR };
+
+struct lirs {
+	struct list stack;	/* of pages; the oldest is LIR */
+	struct list queue;	/* of the frames of HIR pages */
+	struct link *page_links;
+	struct link *frame_links;
+	u8 *status;		/* by page */
+	u32 lir_count;
+};
+
+static void lirs_init(struct sim *sim)
+{
+	struct lirs *lirs = sim->state;
+
+	PER_PAGE(sim, lirs->page_links);
+	PER_PAGE(sim, lirs->status);
+	PER_FRAME(sim, lirs->frame_links);
+}
+
+static u32 lir_limit(const struct sim *sim)
+{
+	return sim->frames - max_u64(sim->frames / 100, 1);
+}
+
+/* Prunes the stack down to an LIR page, and demotes those that are beyond the limit. */
+static void settle(struct sim *sim)
+{
+	struct lirs *lirs = sim->state;
+
+	while (lirs->stack.count) {
+		u32 page = lirs->stack.oldest;
+
+		if (lirs->status[page] == LIR) {
+			if (lirs->lir_count <= lir_limit(sim))
+				break;
+			lirs->lir_count--;
+			list_push(&lirs->queue, lirs->frame_links, sim_frame_of(sim, page));
+		}
+		list_pop(&lirs->stack, lirs->page_links);
+		lirs->status[page] = OFF_STACK;
+	}
+}
+
+/* A use of a page that is not on the queue. */
+static void lirs_use(struct sim *sim, u32 frame, u32 page)
+{
+	struct lirs *lirs = sim->state;
+	u8 status = lirs->status[page];
+
+	if (status != OFF_STACK)
+		list_remove(&lirs->stack, lirs->page_links, page);
+	list_push(&lirs->stack, lirs->page_links, page);
+
+	if (status == OFF_STACK && lirs->lir_count >= lir_limit(sim)) {
+		lirs->status[page] = HIR_ON_STACK;
+		list_push(&lirs->queue, lirs->frame_links, frame);
+	} else if (status != LIR) {
+		lirs->status[page] = LIR;
+		lirs->lir_count++;
+	}
+	settle(sim);
+}
+
+static void lirs_hit(struct sim *sim, u32 frame, u8 old_bits __maybe_unused)
+{
+	struct lirs *lirs = sim->state;
+	u32 page = sim->page_in[frame];
+
+	if (lirs->status[page] != LIR)
+		list_remove(&lirs->queue, lirs->frame_links, frame);
+	lirs_use(sim, frame, page);
+}
+
+static u32 lirs_victim(struct sim *sim)
+{
+	struct lirs *lirs = sim->state;
+
+	settle(sim);	/* the memory may have shrunk */
+	return list_pop(&lirs->queue, lirs->frame_links);
+}
+
+static void lirs_describe(const struct sim *sim, u32 frame, struct label *label)
+{
+	const struct lirs *lirs = sim->state;
+	bool lir = lirs->status[sim->page_in[frame]] == LIR;
+
+	*label = lir ? (struct label){ "LIR" } : (struct label){ "HIR" };
+}
+
+DEFINE_POLICY(lirs,
+	      .name = "lirs",
+	      .summary = "the oldest of the pages with a long distance between uses",
+	      .legend = "its status",
+	      .state_bytes = sizeof(struct lirs),
+	      .init = lirs_init,
+	      .hit = lirs_hit,
+	      .victim = lirs_victim,
+	      .load = lirs_use,
+	      .describe = lirs_describe);

@@ -1,0 +1,235 @@
+// SPDX-License-Identifier: GPL-2.0
+/* A table, of which one column holds the pages and another may tell reads from writes. */
+#include <stdlib.h>
+#include <string.h>
+#include <strings.h>
+
+#include "sim/trace/form.h"
+#include "sim/trace/syntax.h"
+
+#define NO_COLUMN ((size_t)-1)
+
+struct csv {
+	struct trace_source source;
+	struct lines lines;
+	char delimiter;		/* a space stands for any run of blanks */
+	struct span *fields;	/* of the latest row */
+	size_t count;
+	size_t capacity;
+	size_t width;		/* of the first row */
+	size_t page_column;
+	size_t write_column;
+	bool pending;		/* the latest row has not been returned yet */
+};
+
+static char find_delimiter(struct span line)
+{
+	static const char candidates[] = "\t;,|";
+	size_t counts[sizeof(candidates) - 1] = { 0 }, best = 0;
+	bool inside = false;
+
+	for (const char *c = line.start; c < line.end; c++) {
+		inside ^= *c == '"';
+		for (size_t i = 0; i < ARRAY_SIZE(counts); i++)
+			counts[i] += !inside && *c == candidates[i];
+	}
+	for (size_t i = 0; i < ARRAY_SIZE(counts); i++)
+		if (counts[i] > counts[best])
+			best = i;
+	return counts[best] ? candidates[best] : ' ';
+}
+
+static struct span unquote(struct span field)
+{
+	field = span_trim(field);
+	if (span_length(field) >= 2 && *field.start == '"' && field.end[-1] == '"')
+		return span_trim((struct span){ field.start + 1, field.end - 1 });
+	return field;
+}
+
+/* Returns whether any field holds anything, or fail(). */
+static int split(struct csv *csv, struct span line)
+{
+	const char *start = line.start;
+	bool inside = false, any = false;
+
+	csv->count = 0;
+	for (const char *c = start; c <= line.end; c++) {
+		struct span field;
+
+		inside ^= c < line.end && *c == '"';
+		if (c < line.end && (*c != csv->delimiter || inside))
+			continue;
+		field = unquote((struct span){ start, c });
+		start = c + 1;
+		if (csv->delimiter == ' ' && !span_length(field))
+			continue;
+		if (csv->count == csv->capacity)
+			csv->fields = xgrow(csv->fields, &csv->capacity, csv->count, sizeof(field));
+		csv->fields[csv->count++] = field;
+		any |= span_length(field) > 0;
+	}
+	return inside ? fail_at(&csv->lines, "a double quote is never closed") : any;
+}
+
+/* Returns 1, 0 at the end, or fail(). */
+static int next_row(struct csv *csv)
+{
+	for (;;) {
+		struct span line, bare;
+		int status = lines_next(&csv->lines, &line);
+
+		if (status <= 0)
+			return status;
+		if (csv->lines.cut)
+			return fail_at(&csv->lines, "the row is over %llu bytes; is a quote left open?",
+				       MAX_LINE_BYTES);
+		bare = span_trim(line);
+		if (!span_length(bare) || *bare.start == '#' || span_is(bare, "\x1a"))
+			continue;
+		/* Excel's way to name the delimiter. */
+		if (!csv->delimiter && span_length(bare) == 5 && !strncasecmp(bare.start, "sep=", 4)) {
+			csv->delimiter = bare.start[4];
+			continue;
+		}
+		if (!csv->delimiter)
+			csv->delimiter = find_delimiter(line);
+		status = split(csv, line);
+		if (status)
+			return status;
+	}
+}
+
+static int parse_row(struct csv *csv, u64 *page, u8 *flags)
+{
+	const char *problem;
+	struct span field;
+
+	if (csv->count != csv->width)
+		return fail_at(&csv->lines, "the row has %zu fields, but the first has %zu",
+			       csv->count, csv->width);
+	field = csv->fields[csv->page_column];
+	problem = number_of_word(field, 10, page);
+	if (!problem && csv->write_column != NO_COLUMN) {
+		field = csv->fields[csv->write_column];
+		if (span_is(field, "1") || span_is(field, "true"))
+			*flags = ACCESS_WRITE;
+		else if (!span_is(field, "0") && !span_is(field, "false"))
+			problem = flags_of_word(field, flags);
+	}
+	if (problem && !span_length(field))
+		return fail_at(&csv->lines, "%s; fill in the field or remove the row", problem);
+	if (problem)
+		return fail_at(&csv->lines, "'%s' %s; mend the row or choose another column",
+			       span_excerpt(field).text, problem);
+	if (csv->source.page_bytes)
+		*page /= csv->source.page_bytes;
+	return 0;
+}
+
+static ssize_t csv_read(struct trace_source *source, u64 *pages, u8 *flags, size_t max)
+{
+	struct csv *csv = container_of(source, struct csv, source);
+	size_t count = 0;
+
+	for (; count < max; count++) {
+		int status = csv->pending ? 1 : next_row(csv);
+
+		csv->pending = false;
+		if (!status)
+			break;
+		if (status > 0)
+			status = parse_row(csv, &pages[count], &flags[count]);
+		if (status)
+			return status;
+	}
+	return (ssize_t)count;
+}
+
+static void csv_close(struct trace_source *source)
+{
+	struct csv *csv = container_of(source, struct csv, source);
+
+	free(csv->fields);
+	free(csv);
+}
+
+static int refuse_column(const struct csv *csv, const char *name)
+{
+	char headings[512] = "";
+	size_t used = 0;
+
+	for (size_t i = 0; i < csv->count && used < sizeof(headings); i++)
+		used += snprintf(headings + used, sizeof(headings) - used, "%s'%s'", i ? ", " : "",
+				 span_excerpt(csv->fields[i]).text);
+	if (!name)
+		return fail_usage("%s: say which column holds the pages; --column takes one of %s",
+				  csv->lines.input->name, headings);
+	return fail_at(&csv->lines, "there is no column '%s' among %s; a title needs # before it",
+		       name, headings);
+}
+
+/* @name is a number from 1, or a heading in the first row. */
+static int find_column(const struct csv *csv, const char *name, size_t *column)
+{
+	u64 number;
+
+	*column = NO_COLUMN;
+	if (name && !parse_u64(name, &number) && number && number <= csv->count) {
+		*column = number - 1;
+		return 0;
+	}
+	for (size_t i = 0; name && i < csv->count; i++) {
+		if (!span_is(csv->fields[i], name))
+			continue;
+		if (*column != NO_COLUMN)
+			return fail_at(&csv->lines, "columns %zu and %zu are both '%s'; give a number",
+				       *column + 1, i + 1, name);
+		*column = i;
+	}
+	return *column == NO_COLUMN ? refuse_column(csv, name) : 0;
+}
+
+static int read_header(struct csv *csv, const struct trace_options *options)
+{
+	int err = next_row(csv);
+	struct span first;
+	u64 number;
+
+	if (err <= 0)
+		return err;
+	csv->width = csv->count;
+	csv->write_column = NO_COLUMN;
+	err = find_column(csv, options->column, &csv->page_column);
+	if (!err && options->write_column)
+		err = find_column(csv, options->write_column, &csv->write_column);
+	if (err)
+		return err;
+	/* A table whose column was given by number may have no header. */
+	first = csv->fields[csv->page_column];
+	csv->pending = span_length(first) && strchr("0123456789-+", *first.start) &&
+		       !parse_u64(options->column, &number);
+	return 0;
+}
+
+int csv_open(struct input *input, const struct trace_options *options,
+	     struct trace_source **source)
+{
+	struct csv *csv = xcalloc(1, sizeof(*csv));
+	int err;
+
+	csv->lines = (struct lines){ .input = input, .quoted = true };
+	csv->source = (struct trace_source){
+		.read = csv_read,
+		.close = csv_close,
+		.form = "csv",
+		.about = options->page_bytes ? "a CSV column of addresses" : "a CSV column of pages",
+		.page_bytes = options->page_bytes,
+	};
+	err = read_header(csv, options);
+	if (err)
+		csv_close(&csv->source);
+	else
+		*source = &csv->source;
+	return err;
+}

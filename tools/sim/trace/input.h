@@ -1,0 +1,58 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* Buffered bytes from a file, a pipe or memory, through any decoders. It never seeks. */
+#ifndef VMLAB_SIM_TRACE_INPUT_H
+#define VMLAB_SIM_TRACE_INPUT_H
+
+#include <sys/types.h>
+
+#include "lib/util.h"
+
+#define INPUT_BYTES	(128 * KIB)
+/* So many zeros follow the bytes in the buffer, so that a parser may look a word ahead. */
+#define INPUT_PADDING	32
+
+struct input {
+	char *name;	/* for messages */
+	u8 *next;	/* the bytes that were read and not yet taken; a parser advances this */
+	u8 *end;
+	bool ended;	/* nothing follows @end */
+
+	/* Stores up to @size bytes, which is at least 8. Returns how many, 0 at the end, or fail(). */
+	ssize_t (*produce)(struct input *input, u8 *out, size_t size);
+	void (*release)(struct input *input);
+	struct input *below;	/* what a decoder reads */
+	void *decoder;
+	int fd;
+	u64 size_bytes;		/* 0 if not known */
+	u64 read_bytes;
+	u8 *buffer;
+};
+
+/* "-" is standard input. */
+int input_open(const char *path, struct input **input);
+/* @bytes are not copied. */
+struct input *input_from_memory(const char *name, const void *bytes, size_t size);
+void input_close(struct input *input);
+
+/* For decoders: a new input that owns @below. */
+struct input *input_stack(struct input *below);
+
+/* If *@input holds zstd, or UTF-16 or UTF-32 text, these put a decoder on top of it. */
+int input_decompress(struct input **input);
+int input_decode_text(struct input **input);
+
+static inline size_t input_available(const struct input *input)
+{
+	return input->end - input->next;
+}
+
+/* Reads until @bytes, well below INPUT_BYTES, are available or the input has ended. */
+int input_need(struct input *input, size_t bytes);
+
+/* Takes @size bytes, or fewer at the end. Returns how many, or fail(). */
+ssize_t input_read(struct input *input, void *out, size_t size);
+
+/* How much of the file has been read, from 0 to 1; or -1 if its size is not known. */
+double input_progress(const struct input *input);
+
+#endif

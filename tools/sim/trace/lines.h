@@ -1,0 +1,48 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* Text a line at a time, whatever ends the lines, and with wide punctuation made plain. */
+#ifndef VMLAB_SIM_TRACE_LINES_H
+#define VMLAB_SIM_TRACE_LINES_H
+
+#include "lib/error.h"
+#include "sim/trace/input.h"
+
+#define MAX_LINE_BYTES (INPUT_BYTES / 2 - 1)
+
+/* Some text in the input's buffer, until the next line is read. */
+struct span {
+	const char *start;
+	const char *end;
+};
+
+struct lines {
+	struct input *input;
+	u64 number;	/* of the latest line, from 1 */
+	bool quoted;	/* a line does not end between double quotes, as in CSV */
+	bool cut;	/* the latest was the first MAX_LINE_BYTES or so of a line that goes on */
+	u64 inner;	/* line ends between its quotes */
+};
+
+/* Returns 1, 0 at the end, or fail(). A line that is too long is cut after a separator. */
+int lines_next(struct lines *lines, struct span *line);
+
+static inline size_t span_length(struct span span)
+{
+	return span.end - span.start;
+}
+
+/* Whether @span is @word, in either case. */
+bool span_is(struct span span, const char *word);
+struct span span_trim(struct span span);
+
+/* The start of @span, fit for a message. */
+struct excerpt {
+	char text[200];
+};
+
+struct excerpt span_excerpt(struct span span);
+
+/* Fails with "FILE:LINE: " before the message. */
+#define fail_at(lines, fmt, ...) \
+	fail(EINVAL, "%s:%llu: " fmt, (lines)->input->name, (lines)->number, ##__VA_ARGS__)
+
+#endif

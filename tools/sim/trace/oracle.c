@@ -1,0 +1,88 @@
+// SPDX-License-Identifier: GPL-2.0
+/* libCacheSim's oracleGeneral: little-endian records with no header. */
+#include <endian.h>
+#include <stdint.h>
+#include <stdlib.h>
+
+#include "lib/error.h"
+#include "sim/trace/form.h"
+
+struct record {
+	u32 time;
+	u64 id;
+	u32 size;	/* a record with none is no reference */
+	u64 next;	/* not trusted: opt works it out, so that a trace may be cut or joined */
+} __packed;
+
+struct oracle {
+	struct trace_source source;
+	struct input *input;
+};
+
+/* With no magic number to go by, @next must be an index or "never", which no text is. */
+static bool oracle_recognise(const u8 *head, size_t size)
+{
+	const struct record *records = (const struct record *)head;
+	size_t count = size / sizeof(*records);
+
+	for (size_t i = 0; i < count; i++) {
+		u64 next = le64toh(records[i].next);
+
+		if (next >> 40 && next != INT64_MAX && next < UINT64_MAX - 1)
+			return false;
+	}
+	return count;
+}
+
+static ssize_t oracle_read(struct trace_source *source, u64 *pages, u8 *flags __maybe_unused,
+			   size_t max)
+{
+	struct input *input = container_of(source, struct oracle, source)->input;
+	size_t done = 0;
+
+	while (!done) {
+		int err = input_need(input, sizeof(struct record));
+		const struct record *records = (const struct record *)input->next;
+		size_t count = min_u64(input_available(input) / sizeof(*records), max);
+
+		if (err || !input_available(input))
+			return err;
+		if (!count)
+			return fail(EINVAL, "%s is truncated: record %llu has %zu of its %zu bytes",
+				    input->name, input->read_bytes / sizeof(*records) + 1,
+				    input_available(input), sizeof(*records));
+		for (size_t i = 0; i < count; i++) {
+			pages[done] = le64toh(records[i].id);
+			done += records[i].size != 0;
+		}
+		input->next += count * sizeof(*records);
+	}
+	return (ssize_t)done;
+}
+
+static void oracle_close(struct trace_source *source)
+{
+	free(container_of(source, struct oracle, source));
+}
+
+static int oracle_open(struct input *input, const struct trace_options *options,
+		       struct trace_source **source)
+{
+	struct oracle *oracle;
+
+	if (options->page_bytes)
+		return fail_usage("%s holds objects, not addresses; leave out --page-size",
+				  input->name);
+	oracle = xcalloc(1, sizeof(*oracle));
+	oracle->input = input;
+	oracle->source = (struct trace_source){
+		.read = oracle_read,
+		.close = oracle_close,
+		.form = oracle_form.name,
+		.about = "oracleGeneral records",
+	};
+	*source = &oracle->source;
+	return 0;
+}
+
+const struct binary_form oracle_form = { "oracleGeneral", oracle_recognise, oracle_open };
