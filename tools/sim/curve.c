@@ -1,4 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
+#include <math.h>
+
 #include "sim/curve.h"
 
 struct curves {
@@ -31,4 +33,29 @@ int curves_read(struct trace *trace, struct lru_curve *lru, struct ws_curve *ws,
 	if (ws)
 		ws_curve_finish(ws);
 	return err;
+}
+
+/* To two significant digits. */
+static u64 round_size(double size)
+{
+	double unit = size < 100 ? 1 : pow(10, floor(log10(size)) - 1);
+
+	return (u64)llround(round(size / unit) * unit);
+}
+
+size_t curve_sizes(u64 least, u64 most, bool logarithmic, u64 *sizes, size_t count)
+{
+	most = max_u64(most, least);
+	count = min_u64(count, most - least + 1);
+	for (size_t i = 0; i < count; i++) {
+		double share = (double)i / (double)max_u64(count - 1, 1);
+		u64 size = round_size(logarithmic ?
+				      (double)least * pow((double)most / (double)least, share) :
+				      (double)least + (double)(most - least) * share);
+
+		/* Each is above the one before, and leaves room for those to come. */
+		size = i ? max_u64(size, sizes[i - 1] + 1) : least;
+		sizes[i] = i + 1 < count ? min_u64(size, most - (count - 1 - i)) : most;
+	}
+	return count;
 }

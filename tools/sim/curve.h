@@ -51,6 +51,12 @@ void ws_curve_finish(struct ws_curve *curve);
 /* By rising tau. Automatic windows end with the first that covers the trace. */
 const struct ws_point *ws_curve_points(const struct ws_curve *curve, size_t *count);
 
+/*
+ * Up to @count sizes from @least to @most frames, both included, in even steps or even ratios.
+ * Returns how many were stored: all that there are, if that is no more than @count.
+ */
+size_t curve_sizes(u64 least, u64 most, bool logarithmic, u64 *sizes, size_t count);
+
 /* Feeds all of @trace to both curves, and finishes them. All but @trace may be NULL. */
 int curves_read(struct trace *trace, struct lru_curve *lru, struct ws_curve *ws,
 		const struct replay_options *options);

@@ -1,0 +1,37 @@
+// SPDX-License-Identifier: GPL-2.0
+#include <stdlib.h>
+
+#include "sim/window.h"
+
+void window_init(struct window *window, u32 pages, u64 tau)
+{
+	*window = (struct window){
+		.links = xcalloc(pages, sizeof(*window->links)),
+		.last_use = xcalloc(pages, sizeof(*window->last_use)),
+		.tau = tau,
+	};
+}
+
+void window_add(struct window *window, const u32 *refs, size_t count)
+{
+	struct list *pages = &window->pages;
+
+	for (size_t i = 0; i < count; i++) {
+		u32 page = ref_page(refs[i]);
+
+		if (refs[i] == REF_TICK)
+			continue;
+		if (window->last_use[page])
+			list_remove(pages, window->links, page);
+		list_push(pages, window->links, page);
+		window->last_use[page] = ++window->now;
+		if (window->now - window->last_use[pages->oldest] >= window->tau)
+			window->last_use[list_pop(pages, window->links)] = 0;
+	}
+}
+
+void window_free(struct window *window)
+{
+	free(window->links);
+	free(window->last_use);
+}

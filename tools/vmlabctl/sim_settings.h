@@ -1,0 +1,115 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* What sim and mrc share: their options, and the opening and introducing of a trace. */
+#ifndef VMLABCTL_SIM_SETTINGS_H
+#define VMLABCTL_SIM_SETTINGS_H
+
+#include "sim/replay.h"
+#include "sim/trace/open.h"
+#include "vmlabctl/command.h"
+
+#define MAX_POLICIES 64
+
+enum { FETCH_DEMAND, FETCH_AHEAD, FETCH_PREPAGE };
+enum { CLEAN_EVICT, CLEAN_AHEAD };
+
+struct policy_list {
+	const struct policy *items[MAX_POLICIES];
+	size_t count;
+};
+
+struct sim_settings {
+	struct policy_list policies;
+	struct u64_list frames;
+	struct u64_list memory_bytes;
+	struct sim_config config;
+	int load_bit;
+	int fetch;
+	int clean;
+	const char *lock;
+	const char *refs;
+	struct trace_options trace;
+	u64 threads;
+	enum output_format format;
+};
+
+#define SIM_SETTINGS_DEFAULT { .load_bit = 1, .fetch = -1, .clean = -1 }
+
+/* For OPT_CALLBACK. */
+int parse_policies(const char *text, void *list);
+int parse_frames(const char *text, void *list);
+int parse_positive(const char *text, void *value);
+int parse_page_size(const char *text, void *bytes);
+
+#define OPTION_POSITIVE(name, value, help) \
+	OPTION(name, OPT_CALLBACK, value, "N", help, .parse = parse_positive)
+
+#define SIM_INPUT_OPTIONS(s)								\
+	OPTION("refs", OPT_STRING, &(s).refs, "TEXT",					\
+	       "the references themselves: \"7 0 1:w 2\""),				\
+	OPTION("format", OPT_STRING, &(s).trace.form, "FORM",				\
+	       "the trace's form (default: recognise it)"),				\
+	OPTION("page-size", OPT_CALLBACK, &(s).trace.page_bytes, "SIZE",		\
+	       "for a trace of addresses (default 4K)", .parse = parse_page_size),	\
+	OPTION("column", OPT_STRING, &(s).trace.column, "NAME",				\
+	       "read CSV: the pages' column, by heading or number"),			\
+	OPTION("write-column", OPT_STRING, &(s).trace.write_column, "NAME",		\
+	       "the CSV column that holds R or W, 0 or 1")
+
+#define SIM_POLICY_OPTIONS(s)								\
+	OPTION_POSITIVE("tick", &(s).config.tick,					\
+			"references between ticks (default: the frames)"),		\
+	OPTION("load-bit", OPT_CHOICE, &(s).load_bit, "0|1",				\
+	       "the R bit of a page just loaded (default 1)"),				\
+	OPTION_POSITIVE("bits", &(s).config.aging_bits, "of aging's counter (default 8)"), \
+	OPTION_POSITIVE("chances", &(s).config.chances, "of nth-chance (default 2)"),	\
+	OPTION_POSITIVE("tau", &(s).config.tau,						\
+			"the working set's window (default: twice the frames)"),	\
+	OPTION_POSITIVE("write-limit", &(s).config.write_limit,				\
+			"writes that wsclock starts in a fault (default 8)"),		\
+	OPTION("seed", OPT_U64, &(s).config.seed, "N", "for random choices (default 0)"), \
+	OPTION("warmup", OPT_U64, &(s).config.warmup, "N",				\
+	       "leave the first N references out of the counts"),			\
+	OPTION("fetch", OPT_CHOICE, &(s).fetch, "demand|ahead|prepage",			\
+	       "when pages are loaded (default demand)"),				\
+	OPTION_POSITIVE("fetch-pages", &(s).config.ahead_pages,				\
+			"fetch ahead: the next N pages (default 1)"),			\
+	OPTION("clean", OPT_CHOICE, &(s).clean, "evict|ahead",				\
+	       "when modified pages are written (default evict)"),			\
+	OPTION_POSITIVE("clean-pages", &(s).config.clean_pages,				\
+			"clean ahead: N pages at each tick (default 1)"),		\
+	OPTION("lock", OPT_STRING, &(s).lock, "PAGE,...", "pages that are never evicted"), \
+	OPTION_POSITIVE("threads", &(s).threads, "at most N (default: one for each CPU)")
+
+/* Checks what the options say together, and completes @settings->config. */
+int settings_check(struct sim_settings *settings, const struct arguments *args);
+
+/* An open trace, and its locked pages. */
+struct sim_input {
+	const char *name;
+	struct trace *trace;
+	u32 *locked;
+	u32 locked_count;
+};
+
+/* Opens @path, or --refs if it is NULL. @input can be closed even after a failure. */
+int sim_input_open(struct sim_input *input, const struct sim_settings *settings, const char *path);
+void sim_input_close(struct sim_input *input);
+
+/* Adds --memory, in @input's pages, to the frames. */
+int settings_add_memory(struct sim_settings *settings, const struct sim_input *input);
+
+/* The configuration for @input in @frames frames. */
+struct sim_config settings_config(const struct sim_settings *settings,
+				  const struct sim_input *input, u64 frames);
+
+/* Fails if the warm-up took all of @input, which has been read. */
+int settings_check_warmup(const struct sim_settings *settings, const struct sim_input *input);
+
+/* Says what was read: on stdout above a table for people; else only any caveat, on stderr. */
+void sim_input_introduce(const struct sim_input *input, enum output_format format);
+
+/* For struct replay_options: a line on stderr, if that is a terminal and the run is long. */
+void progress_show(const char *stage, double done, u64 references);
+void progress_clear(void);
+
+#endif
