@@ -1,4 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0
+# "make help" lists the targets.
 
 KDIR ?= /lib/modules/$(shell uname -r)/build
 KERNEL ?= 6.12
@@ -10,7 +11,7 @@ MODULE_SOURCES := Kbuild $(wildcard module/Kbuild module/*.[ch] module/*/*.[ch] 
 
 TESTS = $(foreach name,$(T),'$(name)')
 
-.PHONY: all tools module lint demo bench clean
+.PHONY: all tools module lint demo bench clean help
 .PHONY: test test-host test-sanitize test-guest test-debug test-arm64 test-vm test-install
 
 all: tools
@@ -24,10 +25,11 @@ all:
 endif
 
 tools:
+	@scripts/deps --check tools
 	$(MAKE) -C tools
 
 module:
-	+scripts/build-module $(KDIR) build/module/host
+	+scripts/build-module '$(KDIR)' build/module/host
 	cp build/module/host/vmlab.ko build/vmlab.ko
 
 # The module for a guest kernel, by its name in the cache.
@@ -62,3 +64,19 @@ bench:
 
 clean:
 	rm -rf build
+
+include scripts/install.mk
+
+help:
+	@echo 'make                 build/vmlabctl, and build/vmlab.ko for the kernel in KDIR'
+	@echo 'make tools           build/vmlabctl alone'
+	@echo 'make demo            watch a real program in a guest'
+	@echo 'make test            the host tests, and the guest tests on Linux 6.12 and 6.1'
+	@echo 'make test-SUITE      one of host, sanitize, guest (on KERNEL), debug, arm64, vm,'
+	@echo '                     install; T="NAME..." picks tests'
+	@echo 'make lint            checkpatch, clang-tidy, sparse, shellcheck, docutils'
+	@echo 'make bench           every scripts/bench-*'
+	@echo 'make install         the tools and the manual, under DESTDIR and PREFIX'
+	@echo 'make install-dkms    the module, through DKMS'
+	@echo 'make uninstall, make uninstall-dkms'
+	@echo 'make deb             vmlab-tools and vmlab-dkms, in build/deb'

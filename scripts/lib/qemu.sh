@@ -75,6 +75,9 @@ add_ports()
 	qemu+=(-device "virtio-serial-pci,ioeventfd=off,max_ports=5")
 	if [ -n "$terminal" ]; then
 		qemu+=(-chardev "stdio,id=tty,signal=off" -device "virtconsole,chardev=tty")
+		mkfifo "$run/size"
+		qemu+=(-chardev "pipe,id=size,path=${run//,/,,}/size"
+		       -device "virtserialport,chardev=size,name=size")
 	else
 		qemu+=(-chardev "stdio,id=stdin" -device "virtserialport,chardev=stdin,name=stdin")
 		add_output_port stdout

@@ -1,0 +1,61 @@
+# SPDX-License-Identifier: GPL-2.0
+# shellcheck shell=bash
+#
+# For selftests/install: each test prepares on the host, then runs itself again in a
+# guest with --guest, where these make it a lab VM and try out what was installed.
+
+# in_guest KERNEL: run this script's other half, and count its cases as this test's.
+in_guest()
+{
+	local kernel line
+
+	kernel=$("$VMLAB_TOP/scripts/kernel" "$1")
+	# shellcheck disable=SC2154 # tap.sh sets $tmp, $out, $err and $status
+	run "$VMLAB_TOP/scripts/vm" --kernel "$1" --no-module --share "$tmp" -- \
+		"$(realpath "$0")" --guest "$tmp" "$kernel"
+	# shellcheck disable=SC2154
+	while IFS= read -r line; do
+		case $line in
+		"ok "*) pass "${line#ok * }" ;;
+		"not ok "*) fail "${line#not ok * }" ;;
+		"# Totals"*) ;;
+		"#"*) echo "$line" ;;
+		esac
+	done <<<"$out"
+	# shellcheck disable=SC2154
+	[ "$status" = 0 ] || fail "the guest ends well" "status $status: $err"
+}
+
+# become_lab_vm KERNEL_DIR: a writable root with this kernel's headers, and no checkout.
+become_lab_vm()
+{
+	local modules
+
+	modules=/lib/modules/$(uname -r)
+	cd / || exit
+	mount -o remount,rw /
+	# Without the kernel's own 4,000 modules, which depmod would read for minutes.
+	umount "$modules"
+	cp "$1/root$modules"/modules.builtin* "$modules"
+	touch "$modules/modules.order"
+	ln -s "$1/build" "$modules/build"
+	mount -t tmpfs hidden "$VMLAB_TOP"
+	PATH=/usr/local/sbin:/usr/local/bin:/usr/sbin:/usr/bin
+}
+
+# check_installed PREFIX
+check_installed()
+{
+	local pid
+
+	check_match "DKMS has built the module" "vmlab/.*$(uname -r).*installed" "$(dkms status)"
+	check "modprobe loads it" modprobe vmlab
+	check_eq "vmlabctl is the installed one" "$1/bin/vmlabctl" "$(command -v vmlabctl)"
+	sh -c 'while :; do :; done' &
+	pid=$!
+	run vmlabctl watch $pid --count 5 --json
+	kill $pid
+	check "it watches a process" jq -es --argjson pid $pid \
+		'length == 5 and all(.pid == $pid) and any(.accessed_pages > 0)' <<<"$out"
+	check "man finds the page" man -w vmlabctl
+}
