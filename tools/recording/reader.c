@@ -234,6 +234,11 @@ static int no_tick(const struct reader *reader)
 		    reader->name);
 }
 
+bool is_recording(const u8 *head, size_t size)
+{
+	return size >= RECORDING_MAGIC_BYTES && !memcmp(head, RECORDING_MAGIC, RECORDING_MAGIC_BYTES);
+}
+
 struct reader *reader_new(FILE *stream, const char *name)
 {
 	struct reader *reader = xcalloc(1, sizeof(*reader));
@@ -344,7 +349,7 @@ size_t reader_warnings(const struct reader *reader, char *warnings[READER_MAX_WA
 void reader_warn(const struct reader *reader)
 {
 	char *warnings[READER_MAX_WARNINGS];
-	size_t count = reader_warnings(reader, warnings);
+	size_t count = reader->quiet ? 0 : reader_warnings(reader, warnings);
 
 	for (size_t i = 0; i < count; i++) {
 		note("warning: %s", warnings[i]);

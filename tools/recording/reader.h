@@ -21,6 +21,7 @@ struct reader {
 	struct recording_info info;
 	struct recording_tick tick;	/* the latest; its mappings are set only on a change */
 	enum recording_end end;
+	bool quiet;			/* set it to silence reader_warn() */
 
 	/* As last read, at that tick or an earlier one. */
 	struct mappings mappings;
@@ -44,6 +45,8 @@ struct reader {
 	size_t span_capacity;
 	bool ended;
 };
+
+bool is_recording(const u8 *head, size_t size);
 
 /* "-" is stdin. Both return NULL after fail(). */
 struct reader *reader_open(const char *path);

@@ -1,16 +1,15 @@
 // SPDX-License-Identifier: GPL-2.0
 #include <stdlib.h>
-#include <sys/stat.h>
 
 #include "recording/lives.h"
 #include "recording/source.h"
 
 #define CAVEAT \
-	"a recording tells which pages each tick used, but not their order or repeats within the " \
-	"tick: each is replayed once, by address, so with fewer frames than one tick uses the " \
-	"real faults can be far more"
+	"Sampling cannot know the order of accesses within a tick, or repeats: each page counts " \
+	"once a tick, by address. With fewer frames than a tick uses, real faults can be far more."
 
 struct span_pages {
+	u64 sampled;
 	u64 ended;			/* the next page here is another one */
 	u32 earlier[VMLAB_SPAN_PAGES];	/* how many pages each address held before */
 };
@@ -21,6 +20,7 @@ struct recording_source {
 	struct lives lives;
 	struct span_pages *spans;	/* by id */
 	size_t span_capacity;
+	u64 one_in;
 
 	size_t step;			/* the next to take up */
 	u64 pending;			/* pages of the one before that are yet to be given */
@@ -58,7 +58,10 @@ static void take_step(struct recording_source *self)
 	for_each_bit(bit, span->ended & step->begun)
 		span->earlier[bit]++;
 	span->ended = (span->ended & ~step->begun) | step->ended_after;
-	self->pending = step->accessed;
+	for_each_bit(bit, step->begun)
+		if (page_is_sampled(step->address / self->source.page_bytes + bit, self->one_in))
+			span->sampled |= 1ULL << bit;
+	self->pending = step->accessed & span->sampled;
 }
 
 static void give_page(struct recording_source *self, u64 *page, u8 *flags)
@@ -114,17 +117,6 @@ static ssize_t read_refs(struct trace_source *source, u64 *pages, u8 *flags, siz
 	return err ? err : (ssize_t)count;
 }
 
-static double progress(struct trace_source *source)
-{
-	const struct frames *frames = &from_source(source)->reader->frames;
-	int fd = fileno(frames->stream);
-	struct stat file;
-
-	if (fd < 0 || fstat(fd, &file) || !S_ISREG(file.st_mode) || !file.st_size)
-		return -1;
-	return (double)frames->offset / (double)file.st_size;
-}
-
 static void close_source(struct trace_source *source)
 {
 	struct recording_source *self = from_source(source);
@@ -143,7 +135,6 @@ struct trace_source *recording_source(struct reader *reader)
 	self->source = (struct trace_source){
 		.read = read_refs,
 		.close = close_source,
-		.progress = progress,
 		.form = "recording",
 		.about = "a recording",
 		.caveat = CAVEAT,
@@ -151,6 +142,11 @@ struct trace_source *recording_source(struct reader *reader)
 		.marks_ticks = true,
 	};
 	return &self->source;
+}
+
+void recording_source_sample(struct trace_source *source, u64 one_in)
+{
+	from_source(source)->one_in = one_in;
 }
 
 const struct reader *recording_source_reader(const struct trace_source *source)

@@ -6,6 +6,7 @@
 #ifndef VMLAB_RECORDING_SOURCE_H
 #define VMLAB_RECORDING_SOURCE_H
 
+#include "lib/rng.h"
 #include "recording/reader.h"
 #include "sim/source.h"
 
@@ -17,6 +18,14 @@
 
 /* Takes over @reader, for trace_new(). It prints the reader's warnings when it reaches the end. */
 struct trace_source *recording_source(struct reader *reader);
+
+/* Before the first read: gives only the pages for which page_is_sampled(). */
+void recording_source_sample(struct trace_source *source, u64 one_in);
+
+static inline bool page_is_sampled(u64 page, u64 one_in)
+{
+	return one_in <= 1 || mix64(page + 1) % one_in == 0;
+}
 
 /* The reader of @source, or NULL if that is not a recording. */
 const struct reader *recording_source_reader(const struct trace_source *source);

@@ -43,17 +43,20 @@ int parse_page_size(const char *text, void *bytes);
 #define OPTION_POSITIVE(name, value, help) \
 	OPTION(name, OPT_CALLBACK, value, "N", help, .parse = parse_positive)
 
+#define TRACE_FORM_OPTIONS(trace)							\
+	OPTION("format", OPT_STRING, &(trace).form, "FORM",				\
+	       "the trace's form (default: recognise it)"),				\
+	OPTION("page-size", OPT_CALLBACK, &(trace).page_bytes, "SIZE",		\
+	       "for a trace of addresses (default 4K)", .parse = parse_page_size),	\
+	OPTION("column", OPT_STRING, &(trace).column, "NAME",				\
+	       "read CSV: the pages' column, by heading or number"),			\
+	OPTION("write-column", OPT_STRING, &(trace).write_column, "NAME",		\
+	       "the CSV column that holds R or W, 0 or 1")
+
 #define SIM_INPUT_OPTIONS(s)								\
 	OPTION("refs", OPT_STRING, &(s).refs, "TEXT",					\
 	       "the references themselves: \"7 0 1:w 2\""),				\
-	OPTION("format", OPT_STRING, &(s).trace.form, "FORM",				\
-	       "the trace's form (default: recognise it)"),				\
-	OPTION("page-size", OPT_CALLBACK, &(s).trace.page_bytes, "SIZE",		\
-	       "for a trace of addresses (default 4K)", .parse = parse_page_size),	\
-	OPTION("column", OPT_STRING, &(s).trace.column, "NAME",				\
-	       "read CSV: the pages' column, by heading or number"),			\
-	OPTION("write-column", OPT_STRING, &(s).trace.write_column, "NAME",		\
-	       "the CSV column that holds R or W, 0 or 1")
+	TRACE_FORM_OPTIONS((s).trace)
 
 #define SIM_POLICY_OPTIONS(s)								\
 	OPTION_POSITIVE("tick", &(s).config.tick,					\

@@ -1,8 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 #include <stdlib.h>
 
-#include "size/sizing.h"
-#include "vmlabctl/command.h"
+#include "vmlabctl/size_goal.h"
 
 #define MOST_ROWS	16
 #define BAR_COLUMNS	20
@@ -26,7 +25,7 @@ static const struct column columns[] = {
 	{ NULL, "NOTE", COL_TEXT, 0 },
 };
 
-static int parse_slowdown(const char *text, void *value)
+int parse_slowdown(const char *text, void *share)
 {
 	char *number = xstrdup(text);
 	size_t length = strlen(number);
@@ -34,8 +33,8 @@ static int parse_slowdown(const char *text, void *value)
 
 	if (length && number[length - 1] == '%')
 		number[length - 1] = '\0';
-	err = parse_real(number, value);
-	*(double *)value /= 100;
+	err = parse_real(number, share);
+	*(double *)share /= 100;
 	free(number);
 	return err;
 }
@@ -162,9 +161,7 @@ static int run_size(const struct arguments *args)
 
 static const struct option_spec options[] = {
 	OPTION("memory", OPT_SIZE_LIST, &sizes, "SIZE,...", "the limits (default: up to the peak)"),
-	OPTION("fault-cost", OPT_TIME, &goal.fault_ns, "T", "what a refault costs (default: 100us)"),
-	OPTION("slowdown", OPT_CALLBACK, &goal.slowdown, "PERCENT",
-	       "the CPU time that paging may add (default: 5)", .parse = parse_slowdown),
+	SIZE_GOAL_OPTIONS(goal),
 	OPTION_JSON(&format),
 	OPTION_CSV(&format),
 	OPTIONS_END,

@@ -24,6 +24,7 @@ struct binary_form {
 		    struct trace_source **source);
 };
 
+extern const struct binary_form recording_form;
 extern const struct binary_form oracle_form;
 
 /* The same for text in UTF-8. */

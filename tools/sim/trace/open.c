@@ -9,6 +9,7 @@
 
 /* Those with a magic number come first: oracleGeneral has none. */
 static const struct binary_form *const binary_forms[] = {
+	&recording_form,
 	&oracle_form,
 };
 

@@ -1,0 +1,91 @@
+// SPDX-License-Identifier: GPL-2.0
+#include <math.h>
+#include <stdlib.h>
+
+#include "lib/error.h"
+#include "report/curves.h"
+#include "sim/replay.h"
+
+#define SIZES			24
+/* Each of some two hundred simulations replays this many, where there are pages enough. */
+#define AIM_REFERENCES		1000000
+#define MIN_SAMPLED_PAGES	2048
+/* opt needs the whole sample in memory. */
+#define FORESIGHT_REFERENCES	(32 << 20)
+
+u64 curves_sampling(const struct curves *curves)
+{
+	return max_u64(min_u64(curves->references / AIM_REFERENCES,
+			       curves->pages / MIN_SAMPLED_PAGES), 1);
+}
+
+/* Even steps, after a few smaller ones: curves bend most at their start. Returns how many. */
+static size_t choose_frames(u64 most, u64 *frames)
+{
+	const int halvings = 3, steps = SIZES - halvings;
+	size_t count = 0;
+
+	for (int i = -halvings; i < steps; i++) {
+		u64 size = i < 0 ? most / steps >> -i : DIV_ROUND_UP(most * (i + 1), steps);
+
+		if (size > (count ? frames[count - 1] : 0))
+			frames[count++] = size;
+	}
+	return count;
+}
+
+static struct json_object *draw(const struct curves *curves, struct sim *const *sims, size_t sizes,
+				struct json_object *section)
+{
+	u64 one_in = curves_sampling(curves);
+	char *note = one_in == 1 ? xstrdup(curves->note) :
+		     xasprintf("%s Estimated from one page in %llu.", curves->note, one_in);
+	struct json_object *chart = chart_add(section, "lines", "Miss ratio by policy", note);
+	double values[SIZES];
+
+	free(note);
+	chart_axes(chart, curves->page_bytes ? (struct axis){ "memory for pages", "bytes" } :
+					       (struct axis){ "frames", "count" },
+		   (struct axis){ "faults per reference", "ratio" });
+	for (size_t i = 0; i < sizes; i++)
+		values[i] = (double)(sims[i]->config.frames * one_in * (curves->page_bytes ?: 1));
+	chart_places(chart, values, sizes);
+	for (; *sims; sims += sizes) {
+		/* Over the whole trace's references: a sample's share of the hottest is luck. */
+		for (size_t i = 0; i < sizes; i++)
+			values[i] = fmin((double)(sims[i]->counts.faults * one_in) /
+					 (double)curves->references, 1);
+		if (sims[0]->counts.references)
+			chart_series(chart, sims[0]->policy->name, values, sizes);
+	}
+	return chart;
+}
+
+int curves_chart(const struct curves *curves, struct trace *sample, struct json_object *section,
+		 struct json_object **chart)
+{
+	u64 most = DIV_ROUND_UP(max_u64(curves->most_frames, 1), curves_sampling(curves));
+	struct replay_options options = { .foresight_limit = FORESIGHT_REFERENCES };
+	u64 frames[SIZES];
+	size_t sizes = choose_frames(most, frames), count = 0;
+	struct sim **sims;
+	int err = 0;
+
+	while (curves->policies[count])
+		count++;
+	count *= sizes;
+	sims = xcalloc(count + 1, sizeof(void *));
+	for (size_t i = 0; i < count && !err; i++) {
+		sims[i] = sim_new(curves->policies[i / sizes],
+				  &(struct sim_config){ .frames = frames[i % sizes] });
+		err = sims[i] ? 0 : -EINVAL;
+	}
+	err = err ?: replay(sample, sims, count, &options);
+	if (!err)
+		*chart = draw(curves, sims, sizes, section);
+	for (size_t i = 0; sims[i]; i++)
+		sim_free(sims[i]);
+	free(sims);
+	trace_close(sample);
+	return err;
+}

@@ -1,0 +1,27 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/*
+ * The chart of miss ratios. A long trace is replayed in miniature (Waldspurger and others, 2017):
+ * one page in so many, in a memory that is so many times smaller.
+ */
+#ifndef VMLAB_REPORT_CURVES_H
+#define VMLAB_REPORT_CURVES_H
+
+#include "report/report.h"
+
+struct curves {
+	const struct policy *const *policies;
+	u64 references;		/* of the whole trace, as is @pages */
+	u64 pages;
+	u64 page_bytes;		/* 0 if not known: then the axis is in frames */
+	u64 most_frames;	/* where the axis ends */
+	const char *note;
+};
+
+/* One page in how many to replay: those for which page_is_sampled() (recording/source.h). */
+u64 curves_sampling(const struct curves *curves);
+
+/* Replays @sample, which holds those pages only, and closes it. Sets *@chart. */
+int curves_chart(const struct curves *curves, struct trace *sample, struct json_object *section,
+		 struct json_object **chart);
+
+#endif

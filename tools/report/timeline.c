@@ -1,0 +1,185 @@
+// SPDX-License-Identifier: GPL-2.0
+#include <math.h>
+#include <stdlib.h>
+
+#include "lib/mapping.h"
+#include "report/timeline.h"
+
+enum series {
+	RESIDENT,
+	WORKING_SET,
+	ACCESSED,
+	DIRTY,
+	SWAPPED,
+	MINOR_FAULTS,
+	MAJOR_FAULTS,
+	LISTS,
+	SERIES = LISTS + VMLAB_LISTS,
+};
+
+struct timeline {
+	size_t columns;
+	u64 elapsed_ns;
+	double values[SERIES][REPORT_COLUMNS];	/* the most in each column; NAN if it has no tick */
+
+	struct vmlab_tick previous;
+	u64 previous_ns;
+	double list_bytes[VMLAB_LISTS];		/* as last read */
+};
+
+struct timeline *timeline_new(u64 ticks, u64 elapsed_ns)
+{
+	struct timeline *timeline = xcalloc(1, sizeof(*timeline));
+
+	timeline->columns = min_u64(max_u64(ticks, 1), REPORT_COLUMNS);
+	timeline->elapsed_ns = max_u64(elapsed_ns, 1);
+	for (size_t i = 0; i < SERIES; i++)
+		for (size_t column = 0; column < REPORT_COLUMNS; column++)
+			timeline->values[i][column] = NAN;
+	for (size_t i = 0; i < VMLAB_LISTS; i++)
+		timeline->list_bytes[i] = NAN;
+	return timeline;
+}
+
+void timeline_free(struct timeline *timeline)
+{
+	free(timeline);
+}
+
+size_t timeline_columns(const struct timeline *timeline)
+{
+	return timeline->columns;
+}
+
+static u64 nearest_edge(const struct timeline *timeline, u64 ns)
+{
+	return llround((double)timeline->columns * fmin((double)ns / (double)timeline->elapsed_ns, 1));
+}
+
+static struct range columns_of(const struct timeline *timeline, const struct reader *reader)
+{
+	u64 end_ns = reader->elapsed_ns, start_ns = timeline->previous_ns;
+	struct range columns;
+
+	if (reader->tick.lost_ticks)
+		start_ns = end_ns - min_u64(reader->tick.counts.elapsed_ns, end_ns);
+	columns = (struct range){ nearest_edge(timeline, start_ns), nearest_edge(timeline, end_ns) };
+	if (columns.start == columns.end) {
+		columns.start = min_u64((u64)((double)timeline->columns * (double)start_ns /
+					      (double)timeline->elapsed_ns), timeline->columns - 1);
+		columns.end = columns.start + 1;
+	}
+	return columns;
+}
+
+static void take_lists(struct timeline *timeline, const struct list_runs *lists, double page_bytes)
+{
+	memset(timeline->list_bytes, 0, sizeof(timeline->list_bytes));
+	for (size_t i = 0; i < lists->count; i++)
+		timeline->list_bytes[place_list(lists->runs[i].place)] +=
+			(double)lists->runs[i].pages * page_bytes;
+}
+
+static void add_values(struct timeline *timeline, const struct reader *reader, struct range columns)
+{
+	const struct vmlab_tick *now = &reader->tick.counts, *before = &timeline->previous;
+	double page = (double)reader->info.page_bytes;
+	/* The last tick can be very short, and a few faults in it would look like a storm. */
+	double seconds = (double)max_u64(reader->elapsed_ns - timeline->previous_ns,
+					 max_u64(reader->info.interval_ns, 1)) / NSEC_PER_SEC;
+	const double values[LISTS] = {
+		[RESIDENT] = (double)now->resident_pages * page,
+		[WORKING_SET] = (double)now->wss_pages * page,
+		[ACCESSED] = (double)now->accessed_pages * page,
+		[DIRTY] = (double)now->dirty_pages * page,
+		[SWAPPED] = (double)now->swapped_pages * page,
+		[MINOR_FAULTS] = fdim((double)now->minor_faults, (double)before->minor_faults) / seconds,
+		[MAJOR_FAULTS] = fdim((double)now->major_faults, (double)before->major_faults) / seconds,
+	};
+
+	for (u64 column = columns.start; column < columns.end; column++) {
+		for (size_t i = 0; i < LISTS; i++)
+			timeline->values[i][column] = fmax(timeline->values[i][column], values[i]);
+		/* Not the most of each: the lists are stacked, and must add up. */
+		for (size_t i = 0; i < VMLAB_LISTS; i++)
+			timeline->values[LISTS + i][column] = timeline->list_bytes[i];
+	}
+}
+
+struct range timeline_add(struct timeline *timeline, const struct reader *reader)
+{
+	struct range columns = {};
+
+	if (reader->tick.lists)
+		take_lists(timeline, reader->tick.lists, (double)reader->info.page_bytes);
+	if (reader->ticks > 1) {
+		columns = columns_of(timeline, reader);
+		add_values(timeline, reader, columns);
+	}
+	timeline->previous = reader->tick.counts;
+	timeline->previous_ns = reader->elapsed_ns;
+	return columns;
+}
+
+static bool is_empty(const struct timeline *timeline, size_t series)
+{
+	for (size_t column = 0; column < timeline->columns; column++)
+		if (timeline->values[series][column] > 0)
+			return false;
+	return true;
+}
+
+static void add_axes(const struct timeline *timeline, struct json_object *chart, struct axis y)
+{
+	double places[REPORT_COLUMNS];
+
+	for (size_t i = 0; i < timeline->columns; i++)
+		places[i] = (double)timeline->elapsed_ns * (double)(i + 1) / (double)timeline->columns;
+	chart_axes(chart, TIME_AXIS, y);
+	chart_places(chart, places, timeline->columns);
+}
+
+static void add_series(const struct timeline *timeline, struct json_object *chart, const char *name,
+		       size_t series)
+{
+	chart_series(chart, name, timeline->values[series], timeline->columns);
+}
+
+void timeline_memory_chart(const struct timeline *timeline, struct json_object *section)
+{
+	struct json_object *chart = chart_add(section, "lines", "Working set over time",
+					      "Where a point stands for several ticks, it is their highest.");
+	char *name = xasprintf("working set (%s)", format_time(timeline->previous.window_ns).text);
+
+	add_axes(timeline, chart, (struct axis){ "memory", "bytes" });
+	add_series(timeline, chart, "resident", RESIDENT);
+	add_series(timeline, chart, name, WORKING_SET);
+	add_series(timeline, chart, "accessed in one tick", ACCESSED);
+	if (!is_empty(timeline, DIRTY))
+		add_series(timeline, chart, "dirty", DIRTY);
+	if (!is_empty(timeline, SWAPPED))
+		add_series(timeline, chart, "swapped", SWAPPED);
+	free(name);
+}
+
+void timeline_kernel_charts(const struct timeline *timeline, struct json_object *section)
+{
+	struct json_object *chart = chart_add(section, "lines", "Page faults",
+					      "As the kernel counted them. A major fault waits for a disk or for swap.");
+
+	add_axes(timeline, chart, (struct axis){ "faults", "rate" });
+	add_series(timeline, chart, "minor", MINOR_FAULTS);
+	add_series(timeline, chart, "major", MAJOR_FAULTS);
+
+	chart = NULL;
+	for (unsigned int list = 0; list < VMLAB_LISTS; list++) {
+		if (is_empty(timeline, LISTS + list))
+			continue;
+		if (!chart) {
+			chart = chart_add(section, "stack", "The kernel's lists",
+					  "Where Linux held the pages. They are read less often than the ticks.");
+			add_axes(timeline, chart, (struct axis){ "memory", "bytes" });
+		}
+		add_series(timeline, chart, kernel_list_name(list), LISTS + list);
+	}
+}

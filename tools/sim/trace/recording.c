@@ -1,0 +1,35 @@
+// SPDX-License-Identifier: GPL-2.0
+/* Recordings, as one more form of trace. tools/recording does the reading. */
+#include "lib/error.h"
+#include "recording/source.h"
+#include "sim/trace/form.h"
+
+static ssize_t read_input(void *input, char *out, size_t size)
+{
+	ssize_t got = input_read(input, out, size);
+
+	if (got < 0)
+		errno = (int)-got;
+	return got < 0 ? -1 : got;
+}
+
+static int recording_open(struct input *input, const struct trace_options *options,
+			  struct trace_source **source)
+{
+	struct reader *reader;
+	FILE *stream;
+
+	if (options->page_bytes)
+		return fail_usage("%s is a recording, which knows its page size; leave out --page-size",
+				  input->name);
+	stream = fopencookie(input, "r", (cookie_io_functions_t){ .read = read_input });
+	if (!stream)
+		return fail_errno("cannot read %s", input->name);
+	reader = reader_new(stream, input->name);
+	if (!reader)
+		return -EINVAL;
+	*source = recording_source(reader);
+	return 0;
+}
+
+const struct binary_form recording_form = { "recording", is_recording, recording_open };

@@ -1,0 +1,18 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* The options that size and report share. */
+#ifndef VMLABCTL_SIZE_GOAL_H
+#define VMLABCTL_SIZE_GOAL_H
+
+#include "size/sizing.h"
+#include "vmlabctl/command.h"
+
+/* "5" or "5%", as 0.05. */
+int parse_slowdown(const char *text, void *share);
+
+#define SIZE_GOAL_OPTIONS(goal)								\
+	OPTION("fault-cost", OPT_TIME, &(goal).fault_ns, "T",				\
+	       "what a refault costs (default: 100us)"),				\
+	OPTION("slowdown", OPT_CALLBACK, &(goal).slowdown, "PERCENT",			\
+	       "the CPU time that paging may add (default: 5)", .parse = parse_slowdown)
+
+#endif
