@@ -55,7 +55,7 @@ check_installed()
 	pid=$!
 	run vmlabctl watch $pid --count 5 --json
 	kill $pid
-	check "it watches a process" jq -es --argjson pid $pid \
-		'length == 5 and all(.pid == $pid) and any(.accessed_pages > 0)' <<<"$out"
+	check "it watches a process" jq -es \
+		"length == 5 and all(.pid == $pid) and any(.accessed_pages > 0)" <<<"$out"
 	check "man finds the page" man -w vmlabctl
 }
