@@ -1,0 +1,56 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+#ifndef VMLAB_COMMON_H
+#define VMLAB_COMMON_H
+
+#include <linux/bits.h>
+#include <linux/gfp.h>
+#include <linux/minmax.h>
+#include <linux/pgtable.h>
+
+#include "../uapi/vmlab.h"
+
+/* Watching is never worth an OOM kill: every allocation may fail, and says so in its own way. */
+#define VMLAB_GFP (GFP_KERNEL | __GFP_RETRY_MAYFAIL | __GFP_NOWARN)
+
+/* Pages are handled a 64-bit word at a time, and words a last-level page table at a time. */
+#define VMLAB_WORD_PAGES	VMLAB_SPAN_PAGES
+#define VMLAB_WORD_BYTES	(VMLAB_WORD_PAGES * PAGE_SIZE)
+#define VMLAB_TABLE_WORDS	(PTRS_PER_PTE / VMLAB_WORD_PAGES)
+
+/* Above every user address, and far from overflow when rounded up to any level. */
+#define VMLAB_ADDRESS_LIMIT	BIT(62)
+
+/* Steps @bit through the bits set in @word, a variable that it consumes. */
+#define vmlab_for_each_bit(bit, word) \
+	for (; (word) && ((bit) = __ffs64(word), true); (word) &= (word) - 1)
+
+/* Which of the 64 pages from @address lie in [@start, @end). All three are page-aligned. */
+static inline u64 vmlab_word_mask(unsigned long address, unsigned long start, unsigned long end)
+{
+	start = max(start, address);
+	end = min(end, address + VMLAB_WORD_BYTES);
+	if (start >= end)
+		return 0;
+	return U64_MAX >> (VMLAB_WORD_PAGES - ((end - start) >> PAGE_SHIFT)) <<
+	       ((start - address) >> PAGE_SHIFT);
+}
+
+/* A user's bounds as whole pages. */
+static inline unsigned long vmlab_range_start(u64 start)
+{
+	return min_t(u64, start, VMLAB_ADDRESS_LIMIT) & PAGE_MASK;
+}
+
+static inline unsigned long vmlab_range_end(u64 end)
+{
+	return ALIGN(min_t(u64, end, VMLAB_ADDRESS_LIMIT), PAGE_SIZE);
+}
+
+/* Returns -@err, and points *@why to the reason for the user, which is static text. */
+static inline int vmlab_refuse(const char **why, int err, const char *text)
+{
+	*why = text;
+	return -err;
+}
+
+#endif

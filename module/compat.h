@@ -1,0 +1,201 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/*
+ * All that differs between kernels, found by feature and never by version number, since
+ * distributions backport. Kbuild supplies the HAVE_* macros.
+ */
+#ifndef VMLAB_COMPAT_H
+#define VMLAB_COMPAT_H
+
+#include <linux/fs.h>
+#include <linux/hrtimer.h>
+#include <linux/memcontrol.h>
+#include <linux/mm.h>
+#include <linux/mm_inline.h>
+#include <linux/mmu_notifier.h>
+#include <linux/slab.h>
+#include <linux/swap.h>
+#include <linux/swapops.h>
+#include <net/genetlink.h>
+
+#if !defined(CONFIG_X86_64) && !defined(CONFIG_ARM64)
+#error "vmlab supports only x86-64 and arm64"
+#endif
+#ifndef VMA_ITERATOR
+#error "vmlab needs Linux 6.1 or later"
+#endif
+#ifndef CONFIG_MMU_NOTIFIER
+#error "vmlab needs CONFIG_MMU_NOTIFIER, which has no prompt: enable KVM, which selects it"
+#endif
+#ifndef CONFIG_NET
+#error "vmlab needs CONFIG_NET for generic netlink"
+#endif
+
+/* Multicast groups could ask for CAP_SYS_ADMIN from 6.7 and 6.1.68, with a flag from 6.8. */
+#if defined(GENL_MCAST_CAP_SYS_ADMIN)
+#define VMLAB_MCAST_SYS_ADMIN .flags = GENL_MCAST_CAP_SYS_ADMIN
+#elif defined(HAVE_cap_sys_admin)
+#define VMLAB_MCAST_SYS_ADMIN .cap_sys_admin = 1
+#else
+#error "this kernel cannot keep netlink events from unprivileged users: update to 6.1.68 or later"
+#endif
+
+/* From 6.8 each listener can be checked, even one that joined before the group had an owner. */
+#ifndef HAVE_genlmsg_multicast_netns_filtered
+#define genlmsg_multicast_netns_filtered(family, net, skb, port, group, gfp, filter, data) \
+	((void)(filter), genlmsg_multicast_netns(family, net, skb, port, group, gfp))
+#endif
+
+/* 6.7: a mapping's file may be the one beneath an overlay. */
+#ifndef HAVE_file_user_path
+#define file_user_path(file) (&(file)->f_path)
+#endif
+
+/* What the notifier's callbacks for accessed bits return: int or bool. */
+#define vmlab_young_t typeof(((struct mmu_notifier_ops *)0)->test_young(NULL, NULL, 0))
+
+/* 6.13 */
+#ifndef HAVE_hrtimer_setup
+static inline void hrtimer_setup(struct hrtimer *timer,
+				 enum hrtimer_restart (*function)(struct hrtimer *),
+				 clockid_t clock, enum hrtimer_mode mode)
+{
+	hrtimer_init(timer, clock, mode);
+	timer->function = function;
+}
+#endif
+
+/* A slab cache that shares its slabs with no other. Before 6.5 a usercopy region says so. */
+static inline struct kmem_cache *vmlab_unmerged_cache(const char *name, unsigned int bytes)
+{
+#ifdef SLAB_NO_MERGE
+	return kmem_cache_create(name, bytes, 0, SLAB_NO_MERGE, NULL);
+#else
+	return kmem_cache_create_usercopy(name, bytes, 0, 0, 0, bytes, NULL);
+#endif
+}
+
+/*
+ * Resident pages by the kernel's own counters: exactly, where get_mm_rss() is an estimate.
+ * Threads held part of the count until 6.2, and CPUs have since.
+ */
+static inline long vmlab_mm_rss(struct mm_struct *mm)
+{
+#ifdef HAVE_mm_rss_stat
+	return atomic_long_read(&mm->rss_stat.count[MM_FILEPAGES]) +
+	       atomic_long_read(&mm->rss_stat.count[MM_ANONPAGES]) +
+	       atomic_long_read(&mm->rss_stat.count[MM_SHMEMPAGES]);
+#else
+	return percpu_counter_sum(&mm->rss_stat[MM_FILEPAGES]) +
+	       percpu_counter_sum(&mm->rss_stat[MM_ANONPAGES]) +
+	       percpu_counter_sum(&mm->rss_stat[MM_SHMEMPAGES]);
+#endif
+}
+
+static inline long vmlab_thread_rss(struct task_struct *thread)
+{
+#if defined(HAVE_mm_rss_stat) && defined(SPLIT_RSS_COUNTING)
+	return READ_ONCE(thread->rss_stat.count[MM_FILEPAGES]) +
+	       READ_ONCE(thread->rss_stat.count[MM_ANONPAGES]) +
+	       READ_ONCE(thread->rss_stat.count[MM_SHMEMPAGES]);
+#else
+	return 0;
+#endif
+}
+
+/* What an entry that is neither empty nor present holds. These became "soft leaves" in 6.19. */
+#ifdef HAVE_softleaf_from_pte
+#include <linux/leafops.h>
+
+#define vmlab_swap_entry(pte)		softleaf_from_pte(pte)
+#define vmlab_entry_is_swapped(entry)	softleaf_is_swap(entry)
+
+static inline bool vmlab_entry_is_moving(swp_entry_t entry)
+{
+	return softleaf_is_migration(entry) || softleaf_is_device_private(entry) ||
+	       softleaf_is_device_exclusive(entry);
+}
+#else
+#define vmlab_swap_entry(pte)		pte_to_swp_entry(pte)
+#define vmlab_entry_is_swapped(entry)	(!non_swap_entry(entry))
+
+static inline bool vmlab_entry_is_moving(swp_entry_t entry)
+{
+	return is_migration_entry(entry) || is_device_private_entry(entry) ||
+	       is_device_exclusive_entry(entry);
+}
+#endif
+
+#ifdef CONFIG_LRU_GEN
+/*
+ * Until it learnt to ask MMU notifiers (6.12, when lru_gen_look_around() gained a result),
+ * MGLRU cleared the accessed bit above a page table even in a process that has them.
+ */
+#define VMLAB_RECLAIM_CLEARS_TABLE_BITS __same_type(typeof(lru_gen_look_around(NULL)), void)
+
+/* The generation that @folio is in and the youngest there is, or false. Hold the RCU lock. */
+static inline bool vmlab_folio_generation(struct folio *folio, unsigned long *sequence,
+					  unsigned long *youngest)
+{
+	struct lruvec *lruvec = &folio_pgdat(folio)->__lruvec;
+	int gen = folio_lru_gen(folio);
+
+	if (gen < 0)
+		return false;
+#ifdef CONFIG_MEMCG
+	/* folio_lruvec() needs root_mem_cgroup, which is not exported. */
+	if (!mem_cgroup_disabled()) {
+		struct mem_cgroup *memcg = folio_memcg(folio);
+
+		if (!memcg)
+			return false;
+		lruvec = &memcg->nodeinfo[folio_nid(folio)]->lruvec;
+	}
+#endif
+	*youngest = READ_ONCE(lruvec->lrugen.max_seq);
+	*sequence = *youngest - (*youngest - gen) % MAX_NR_GENS;
+	return true;
+}
+#else
+#define VMLAB_RECLAIM_CLEARS_TABLE_BITS false
+
+static inline bool vmlab_folio_generation(struct folio *folio, unsigned long *sequence,
+					  unsigned long *youngest)
+{
+	return false;
+}
+#endif
+
+#ifdef CONFIG_X86_64
+#include <asm/tlbflush.h>
+
+#ifdef HAVE___flush_tlb_all
+#define vmlab_can_flush_tlb()	true
+#define vmlab_flush_local_tlb()	__flush_tlb_all()
+#else
+/* Where __flush_tlb_all() is kept for KVM. Without PCIDs, reloading CR3 drops every user entry. */
+static inline bool vmlab_can_flush_tlb(void)
+{
+	return boot_cpu_has(X86_FEATURE_INVPCID) || !boot_cpu_has(X86_FEATURE_PCID);
+}
+
+static inline void vmlab_flush_local_tlb(void)
+{
+	if (boot_cpu_has(X86_FEATURE_PCID))
+		invpcid_flush_all_nonglobals();
+	else
+		write_cr3(__read_cr3());
+}
+#endif
+
+/* From 6.15 a process may have one ASID on all CPUs, and tlb_gen is not consulted for it. */
+static inline bool vmlab_mm_has_global_asid(struct mm_struct *mm)
+{
+#ifdef CONFIG_BROADCAST_TLB_FLUSH
+	return READ_ONCE(mm->context.global_asid);
+#else
+	return false;
+#endif
+}
+#endif /* CONFIG_X86_64 */
+
+#endif

@@ -1,0 +1,112 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * To the rest of the kernel, a space is a secondary MMU. Whoever tests an accessed bit asks us
+ * too, and gets the bits that scans took; whoever changes an entry tells us, so a table that the
+ * process leaves alone need not be read.
+ *
+ * Except for release(), these run inside reclaim, some under a page-table lock. They neither
+ * sleep nor allocate.
+ */
+#include "compat.h"
+#include "space.h"
+
+enum region_action {
+	TEST_OWED,
+	TAKE_OWED,
+	NOTE_CHANGE,
+	NOTE_UNMAP,
+};
+
+static struct vmlab_space *to_space(struct mmu_notifier *notifier)
+{
+	return container_of(notifier, struct vmlab_space, notifier);
+}
+
+/* Returns whether any page of [@start, @end), which lies in @region, was owed. */
+static bool act_on_pages(struct vmlab_region *region, unsigned long start, unsigned long end,
+			 enum region_action action)
+{
+	unsigned int i;
+	u64 owed = 0;
+
+	vmlab_for_each_word(i, start, end) {
+		u64 pages = vmlab_word_mask((start & PMD_MASK) + i * VMLAB_WORD_BYTES, start, end);
+		u64 found = atomic64_read(&region->owed[i]) & pages;
+
+		if (found && action != TEST_OWED)
+			atomic64_andnot(found, &region->owed[i]);
+		if (action == NOTE_UNMAP)
+			atomic64_or(pages, &region->unmapped[i]);
+		owed |= found;
+	}
+	return owed;
+}
+
+static bool act_on_range(struct vmlab_space *space, unsigned long start, unsigned long end,
+			 enum region_action action)
+{
+	unsigned long index;
+	bool owed = false;
+
+	start = vmlab_range_start(start);
+	end = vmlab_range_end(end);
+	for (index = start >> PMD_SHIFT; max(start, index << PMD_SHIFT) < end; index++) {
+		struct vmlab_region *region;
+
+		rcu_read_lock();
+		region = xa_find(&space->regions, &index, (end - 1) >> PMD_SHIFT, XA_PRESENT);
+		if (region && action != NOTE_CHANGE)
+			owed |= act_on_pages(region, max(start, index << PMD_SHIFT),
+					     min(end, (index + 1) << PMD_SHIFT), action);
+		rcu_read_unlock();
+		if (!region)
+			break;
+		if (action >= NOTE_CHANGE)
+			xa_set_mark(&space->regions, index, VMLAB_REGION_DUE);
+	}
+	return owed;
+}
+
+static vmlab_young_t clear_young(struct mmu_notifier *notifier, struct mm_struct *mm,
+				 unsigned long start, unsigned long end)
+{
+	struct vmlab_space *space = to_space(notifier);
+
+	atomic_long_inc(&space->reclaim_checks);
+	return act_on_range(space, start, end, TAKE_OWED);
+}
+
+static vmlab_young_t test_young(struct mmu_notifier *notifier, struct mm_struct *mm,
+				unsigned long address)
+{
+	return act_on_range(to_space(notifier), address, address + 1, TEST_OWED);
+}
+
+/* After the change, so that a scan that has already read the table will read it again. */
+static void invalidate_range_end(struct mmu_notifier *notifier,
+				 const struct mmu_notifier_range *range)
+{
+	struct vmlab_space *space = to_space(notifier);
+
+	act_on_range(space, range->start, range->end,
+		     range->event == MMU_NOTIFY_UNMAP ? NOTE_UNMAP : NOTE_CHANGE);
+	/* The marks come first. Pairs with the acquire in the sampler's read_signs(). */
+	atomic_long_inc_return_release(&space->changes);
+}
+
+/* Unsubscribing calls this too, and then there are no members left. */
+static void release(struct mmu_notifier *notifier, struct mm_struct *mm)
+{
+	struct vmlab_space *space = to_space(notifier);
+
+	if (!atomic_read(&mm->mm_users) && READ_ONCE(space->users))
+		vmlab_space_release(space);
+}
+
+const struct mmu_notifier_ops vmlab_notifier_ops = {
+	.release = release,
+	.clear_flush_young = clear_young,
+	.clear_young = clear_young,
+	.test_young = test_young,
+	.invalidate_range_end = invalidate_range_end,
+};

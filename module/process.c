@@ -1,0 +1,118 @@
+// SPDX-License-Identifier: GPL-2.0
+#include <linux/sched/mm.h>
+#include <linux/sched/signal.h>
+
+#include "common.h"
+#include "compat.h"
+#include "process.h"
+
+/* The process that has a thread with @number in the caller's namespace. Use put_pid() after. */
+struct pid *vmlab_process_find(u32 number, const char **why)
+{
+	struct task_struct *task;
+	struct pid *pid;
+
+	rcu_read_lock();
+	task = number <= INT_MAX ? pid_task(find_vpid(number), PIDTYPE_PID) : NULL;
+	if (task && (task->flags & PF_KTHREAD))
+		pid = ERR_PTR(vmlab_refuse(why, ENXIO, "a kernel thread has no address space"));
+	else
+		pid = task ? get_task_pid(task, PIDTYPE_TGID) : NULL;
+	rcu_read_unlock();
+	return pid ?: ERR_PTR(vmlab_refuse(why, ESRCH, "there is no such process"));
+}
+
+/**
+ * vmlab_process_mm() - take a user reference to a process's present address space
+ * @pid: the process
+ *
+ * Drop it with mmput_async(): if it is the last, the teardown calls our notifier.
+ *
+ * Return: the mm; -ESRCH once every thread has exited; or -EAGAIN if threads came and went so
+ * that we met none with an mm.
+ */
+struct mm_struct *vmlab_process_mm(struct pid *pid)
+{
+	struct task_struct *leader, *thread;
+	struct mm_struct *mm = NULL;
+	bool alive = false;
+
+	rcu_read_lock();
+	leader = pid_task(pid, PIDTYPE_TGID);
+	if (leader) {
+		for_each_thread(leader, thread) {
+			mm = get_task_mm(thread);
+			if (mm)
+				break;
+		}
+		alive = atomic_read(&leader->signal->live);
+	}
+	rcu_read_unlock();
+	return mm ?: ERR_PTR(alive ? -EAGAIN : -ESRCH);
+}
+
+struct mm_struct *vmlab_process_find_mm(u32 number)
+{
+	const char *why;
+	struct pid *pid = vmlab_process_find(number, &why);
+	struct mm_struct *mm;
+
+	if (IS_ERR(pid))
+		return ERR_CAST(pid);
+	mm = vmlab_process_mm(pid);
+	put_pid(pid);
+	return mm;
+}
+
+static void sum_threads(struct task_struct *leader, struct vmlab_activity *sum)
+{
+	struct signal_struct *signal = leader->signal;
+	struct task_struct *thread;
+
+	*sum = (struct vmlab_activity) {
+		.cpu_ns = signal->sum_sched_runtime,
+		.switches = signal->nvcsw + signal->nivcsw,
+		.minor_faults = signal->min_flt,
+		.major_faults = signal->maj_flt,
+	};
+	for_each_thread(leader, thread) {
+#ifdef CONFIG_SMP
+		/* Pairs with finish_task(): off its CPU, a thread has its counts up to date. */
+		sum->running |= smp_load_acquire(&thread->on_cpu);
+#endif
+		sum->running |= thread == current;
+		sum->cpu_ns += READ_ONCE(thread->se.sum_exec_runtime);
+		sum->switches += READ_ONCE(thread->nvcsw) + READ_ONCE(thread->nivcsw);
+		sum->minor_faults += READ_ONCE(thread->min_flt);
+		sum->major_faults += READ_ONCE(thread->maj_flt);
+		sum->rss_pages += vmlab_thread_rss(thread);
+		sum->mm_users += !!READ_ONCE(thread->mm);
+	}
+}
+
+/* Brings @activity up to date, unless the process has been reaped. Its counts never go back. */
+void vmlab_process_activity(struct pid *pid, struct vmlab_activity *activity)
+{
+	struct vmlab_activity sum;
+	struct task_struct *leader;
+	unsigned int sequence;
+	int tries = 3;
+
+	rcu_read_lock();
+	leader = pid_task(pid, PIDTYPE_TGID);
+	if (leader) {
+		/* An exiting thread moves its counts to the process under this lock. */
+		do {
+			sequence = read_seqbegin(&leader->signal->stats_lock);
+			sum_threads(leader, &sum);
+		} while (read_seqretry(&leader->signal->stats_lock, sequence) && --tries);
+
+		sum.running |= !tries;
+		sum.cpu_ns = max(sum.cpu_ns, activity->cpu_ns);
+		sum.minor_faults = max(sum.minor_faults, activity->minor_faults);
+		sum.major_faults = max(sum.major_faults, activity->major_faults);
+		get_task_comm(sum.comm, leader);
+		*activity = sum;
+	}
+	rcu_read_unlock();
+}

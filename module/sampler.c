@@ -1,0 +1,411 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * Ticks: when they come, how much each must read, and which address space they read. Everything
+ * here runs under the watch's lock unless it takes it.
+ */
+#include <linux/math64.h>
+#include <linux/sched/mm.h>
+
+#include "compat.h"
+#include "interfaces.h"
+#include "trace.h"
+#include "watch.h"
+
+/* The watch is listed, or a member of a space, so the reference that is dropped is not the last. */
+static void kick(struct vmlab_watch *watch)
+{
+	kref_get(&watch->ref);
+	if (!queue_work(vmlab_workqueue, &watch->work))
+		vmlab_watch_put(watch);
+}
+
+static enum hrtimer_restart timer_expired(struct hrtimer *timer)
+{
+	kick(container_of(timer, struct vmlab_watch, timer));
+	return HRTIMER_NORESTART;
+}
+
+static void space_released(struct vmlab_member *member)
+{
+	struct vmlab_watch *watch = container_of(member, struct vmlab_watch, member);
+
+	/* By the time of the last tick, the process may have been reaped. */
+	vmlab_process_activity(watch->pid, &watch->signs.activity);
+	kick(watch);
+}
+
+static void read_signs(struct vmlab_watch *watch, struct vmlab_signs *signs)
+{
+	struct vmlab_space *space = watch->space;
+
+	*signs = watch->signs;
+	vmlab_process_activity(watch->pid, &signs->activity);
+	/* Pairs with the release in invalidate_range_end(). */
+	signs->changes = atomic_long_read_acquire(&space->changes);
+	signs->reclaim_checks = atomic_long_read(&space->reclaim_checks);
+	signs->rss_pages = vmlab_mm_rss(space->mm) + signs->activity.rss_pages;
+	/* One reference is ours. Others are a vfork child's, say, or a vhost worker's. */
+	signs->shared = atomic_read(&space->mm->mm_users) > signs->activity.mm_users + 1;
+}
+
+static bool may_have_run(const struct vmlab_signs *then, const struct vmlab_signs *now)
+{
+	return now->activity.running || now->shared || then->shared ||
+	       now->activity.cpu_ns != then->activity.cpu_ns ||
+	       now->activity.switches != then->activity.switches;
+}
+
+/* Returns false if there is no need to scan at all. */
+static bool choose_depth(const struct vmlab_watch *watch, const struct vmlab_signs *now,
+			 enum vmlab_depth *depth)
+{
+	const struct vmlab_signs *then = &watch->signs;
+	bool reclaimed = now->reclaim_checks != then->reclaim_checks;
+
+	if (watch->rescan)
+		*depth = VMLAB_SCAN_ALL;
+	else if (!may_have_run(then, now))
+		*depth = VMLAB_SCAN_DUE;
+	else if (!watch->member.wants_flush || (reclaimed && VMLAB_RECLAIM_CLEARS_TABLE_BITS))
+		*depth = VMLAB_SCAN_ALL;
+	else
+		*depth = VMLAB_SCAN_BUSY;
+
+	return *depth > VMLAB_SCAN_DUE || now->changes != then->changes ||
+	       now->rss_pages != then->rss_pages;
+}
+
+/*
+ * MAP_POPULATE, mlock(), ptrace and swapoff map pages without the hardware going through their
+ * table, and no notifier tells of it. The kernel's count of resident pages then outgrows the
+ * book's, and the tables with room for more are read. That count was @before_pages when the scan
+ * began. If it has moved since, we assume what avoids a needless search now and later.
+ */
+static int find_unseen(struct vmlab_watch *watch, long before_pages, enum vmlab_depth depth,
+		       struct vmlab_scan_cost *cost)
+{
+	const struct vmlab_book *book = &watch->member.book;
+	struct vmlab_signs after;
+	bool search;
+	int err = 0;
+
+	read_signs(watch, &after);
+	search = min(before_pages, after.rss_pages) - book->resident_pages > watch->unseen_pages;
+	if (search && depth < VMLAB_SCAN_GAPS)
+		err = vmlab_scan(watch->space, book, VMLAB_SCAN_GAPS, cost);
+
+	before_pages = max(before_pages, after.rss_pages) - book->resident_pages;
+	if (search || depth >= VMLAB_SCAN_GAPS || before_pages < watch->unseen_pages)
+		watch->unseen_pages = before_pages;
+	return err;
+}
+
+/* Under the space's lock, with a user reference to its mm. */
+static int scan(struct vmlab_watch *watch, struct vmlab_tick *tick)
+{
+	struct vmlab_book *book = &watch->member.book;
+	struct vmlab_scan_cost cost = { .needs_flush = watch->rescan };
+	enum vmlab_depth depth;
+	struct vmlab_signs now;
+	int err = 0;
+
+	watch->rescan |= book->incomplete;
+	read_signs(watch, &now);
+	if (choose_depth(watch, &now, &depth)) {
+		err = vmlab_scan(watch->space, book, depth, &cost) ?:
+		      find_unseen(watch, now.rss_pages, depth, &cost);
+		tick->tlb_flushes = vmlab_scan_flush(watch->space, &cost);
+		tick->tables_read = cost.tables_read;
+	} else {
+		tick->flags |= VMLAB_TICK_IDLE;
+	}
+	tick->reclaim_checks = now.reclaim_checks - watch->signs.reclaim_checks;
+	watch->signs = now;
+
+	book->incomplete |= !!err;
+	watch->rescan = book->incomplete;
+	return err ?: book->incomplete ? -ENOMEM : 0;
+}
+
+static void leave(struct vmlab_watch *watch)
+{
+	if (watch->space)
+		vmlab_space_leave(watch->space, &watch->member);
+	watch->space = NULL;
+	vmlab_book_clear(&watch->member.book);
+}
+
+/* Joins the space of @mm and reads all of it. The space is left locked, unless this fails. */
+static int join(struct vmlab_watch *watch, struct mm_struct *mm, enum vmlab_counting counting,
+		struct vmlab_tick *tick)
+{
+	struct vmlab_space *space = vmlab_space_join(mm, &watch->member);
+	int err;
+
+	if (IS_ERR(space))
+		return PTR_ERR(space);
+	watch->space = space;
+	watch->rescan = true;
+	watch->signs.reclaim_checks = atomic_long_read(&space->reclaim_checks);
+	watch->member.book.counting = counting;
+	err = scan(watch, tick);
+	watch->member.book.counting = VMLAB_COUNT_YOUNG;
+	if (err) {
+		mutex_unlock(&space->lock);
+		leave(watch);
+	}
+	return err;
+}
+
+/* Returns the process's mm as vmlab_process_mm() does, having moved to it after an exec. */
+static struct mm_struct *follow(struct vmlab_watch *watch)
+{
+	struct mm_struct *mm = vmlab_process_mm(watch->pid);
+	struct vmlab_tick unreported = {};
+	int err;
+
+	if (IS_ERR(mm) || (watch->space && watch->space->mm == mm))
+		return mm;
+
+	leave(watch);
+	watch->next_flags |= VMLAB_TICK_EXEC;
+	watch->feed.needs_full = true;
+	err = join(watch, mm, VMLAB_COUNT_ALL, &unreported);
+	if (err) {
+		mmput_async(mm);
+		return ERR_PTR(err);
+	}
+	mutex_unlock(&watch->space->lock);
+	return mm;
+}
+
+/* Closes the book on @tick, and makes its record. Under the space's lock, if there is a space. */
+static void close_tick(struct vmlab_watch *watch, struct vmlab_tick *tick)
+{
+	const struct vmlab_activity *activity = &watch->signs.activity;
+	const struct vmlab_config *config = &watch->status.config;
+
+	tick->flags |= watch->next_flags;
+	watch->next_flags = 0;
+	tick->page_size = PAGE_SIZE;
+	tick->window_ns = config->window_ns;
+	tick->cpu_ns = activity->cpu_ns;
+	tick->minor_faults = activity->minor_faults;
+	tick->major_faults = activity->major_faults;
+	tick->state_bytes = sizeof(*watch) + (watch->space ? vmlab_space_bytes(watch->space) : 0);
+
+	vmlab_feed_prepare(watch);
+	vmlab_book_close(&watch->member.book, config, tick);
+
+	spin_lock(&watch->status_lock);
+	strscpy_pad(watch->status.comm, activity->comm, sizeof(watch->status.comm));
+	spin_unlock(&watch->status_lock);
+}
+
+/* Each scan pays for itself. Tick 0 is the attacher's cost, and is left out. */
+static u64 stretched_interval(const struct vmlab_config *config, const struct vmlab_tick *tick)
+{
+	u64 paid_ns = 0;
+
+	if (config->budget_ppm && tick->tick)
+		paid_ns = mul_u64_u32_div(tick->scan_ns, VMLAB_MAX_BUDGET_PPM, config->budget_ppm);
+	return clamp_t(u64, paid_ns, config->interval_ns, VMLAB_MAX_INTERVAL_NS);
+}
+
+/* Sets the timer by the latest tick and the present settings. */
+void vmlab_sampler_schedule(struct vmlab_watch *watch)
+{
+	const struct vmlab_config *config = &watch->status.config;
+	const struct vmlab_tick *tick = &watch->status.tick;
+
+	if (config->flags & VMLAB_WATCH_MANUAL) {
+		watch->due_ns = U64_MAX;
+		return;
+	}
+	/* However long the scan took, the process gets half an interval to itself. */
+	watch->due_ns = tick->time_ns + max(stretched_interval(config, tick),
+					    tick->scan_ns + config->interval_ns / 2);
+	hrtimer_start(&watch->timer, watch->due_ns, HRTIMER_MODE_ABS);
+}
+
+/* Makes a closed tick the latest, tells the watchers and schedules the next. */
+void vmlab_sampler_report(struct vmlab_watch *watch, struct vmlab_tick *tick)
+{
+	struct vmlab_status *status = &watch->status;
+
+	tick->scan_ns = ktime_get_ns() - tick->time_ns;
+	tick->interval_ns = stretched_interval(&status->config, tick);
+	if (tick->tick && tick->scan_ns > status->config.interval_ns &&
+	    !(status->config.flags & VMLAB_WATCH_MANUAL))
+		tick->flags |= VMLAB_TICK_OVERRUN;
+	tick->overruns = status->tick.overruns + !!(tick->flags & VMLAB_TICK_OVERRUN);
+	tick->incomplete_ticks = status->tick.incomplete_ticks +
+				 !!(tick->flags & VMLAB_TICK_INCOMPLETE);
+
+	spin_lock(&watch->status_lock);
+	status->tick = *tick;
+	spin_unlock(&watch->status_lock);
+
+	trace_vmlab_tick(watch, tick);
+	vmlab_feed_send(watch);
+	vmlab_netlink_event(watch, 0);
+	vmlab_sampler_schedule(watch);
+}
+
+static void begin_tick(const struct vmlab_watch *watch, struct vmlab_tick *tick)
+{
+	*tick = (struct vmlab_tick) {
+		.tick = watch->status.tick.tick + 1,
+		.time_ns = ktime_get_ns(),
+	};
+	tick->elapsed_ns = tick->time_ns - watch->status.tick.time_ns;
+}
+
+/* With @live, the caller holds a user reference to the mm of the watch's space. */
+static void take_tick(struct vmlab_watch *watch, bool live, struct vmlab_tick *tick)
+{
+	struct vmlab_space *space = watch->space;
+
+	if (space) {
+		mutex_lock(&space->lock);
+		begin_tick(watch, tick);
+		if (live)
+			scan(watch, tick);
+		close_tick(watch, tick);
+		mutex_unlock(&space->lock);
+	} else {
+		begin_tick(watch, tick);
+		tick->flags = VMLAB_TICK_INCOMPLETE;
+		close_tick(watch, tick);
+	}
+	vmlab_sampler_report(watch, tick);
+}
+
+/* Returns false if the space is about to be released, which will bring us here again. */
+static bool take_last_tick(struct vmlab_watch *watch, struct vmlab_tick *tick)
+{
+	struct vmlab_space *space = watch->space;
+	bool live;
+
+	if (!space || (watch->status.config.flags & VMLAB_WATCH_MANUAL))
+		return true;
+	live = mmget_not_zero(space->mm);
+	if (!live && !READ_ONCE(space->released))
+		return false;
+
+	watch->next_flags |= VMLAB_TICK_LAST;
+	take_tick(watch, live, tick);
+	if (live)
+		mmput_async(space->mm);
+	return true;
+}
+
+/* Returns whether the process has exited and the watch should end. */
+static bool step(struct vmlab_watch *watch)
+{
+	struct mm_struct *mm = follow(watch);
+	struct vmlab_tick tick;
+
+	if (mm == ERR_PTR(-ESRCH))
+		return take_last_tick(watch, &tick);
+
+	if (mm == ERR_PTR(-EAGAIN))
+		hrtimer_start(&watch->timer, VMLAB_MIN_INTERVAL_NS, HRTIMER_MODE_REL);
+	else if (ktime_get_ns() >= watch->due_ns)
+		take_tick(watch, !IS_ERR(mm), &tick);
+	else
+		vmlab_sampler_schedule(watch);
+
+	if (!IS_ERR(mm))
+		mmput_async(mm);
+	return false;
+}
+
+static void run_work(struct work_struct *work)
+{
+	struct vmlab_watch *watch = container_of(work, struct vmlab_watch, work);
+	bool exited;
+
+	mutex_lock(&watch->lock);
+	exited = !watch->ended && step(watch);
+	mutex_unlock(&watch->lock);
+	if (exited)
+		vmlab_watch_end(watch, VMLAB_END_EXITED);
+	vmlab_watch_put(watch);
+}
+
+/* For a new watch that has its settings; no lock is needed. */
+void vmlab_sampler_init(struct vmlab_watch *watch)
+{
+	const struct vmlab_config *config = &watch->status.config;
+
+	hrtimer_setup(&watch->timer, timer_expired, CLOCK_MONOTONIC, HRTIMER_MODE_ABS);
+	INIT_WORK(&watch->work, run_work);
+	watch->member.released = space_released;
+	watch->member.wants_flush = !(config->flags & VMLAB_WATCH_NO_FLUSH);
+	vmlab_book_init(&watch->member.book, watch->start, watch->end);
+}
+
+/* Takes tick 0, for vmlab_sampler_report(). */
+int vmlab_sampler_start(struct vmlab_watch *watch, struct vmlab_tick *tick)
+{
+	struct mm_struct *mm = vmlab_process_mm(watch->pid);
+	int err;
+
+	if (IS_ERR(mm))
+		return PTR_ERR(mm);
+	*tick = (struct vmlab_tick) { .time_ns = ktime_get_ns() };
+	err = join(watch, mm, VMLAB_COUNT_NONE, tick);
+	if (!err) {
+		close_tick(watch, tick);
+		mutex_unlock(&watch->space->lock);
+	}
+	mmput_async(mm);
+	return err;
+}
+
+/* Work that is still queued finds the watch ended, and only drops its reference. */
+void vmlab_sampler_stop(struct vmlab_watch *watch)
+{
+	watch->ended = true;
+	hrtimer_cancel(&watch->timer);
+	leave(watch);
+}
+
+/**
+ * vmlab_sampler_hold() - lock a watch, on its process's present address space
+ * @watch: the watch
+ *
+ * Return: the mm of @watch->space, with a user reference; or an error pointer, and no lock.
+ */
+struct mm_struct *vmlab_sampler_hold(struct vmlab_watch *watch)
+{
+	struct mm_struct *mm;
+
+	if (mutex_lock_killable(&watch->lock))
+		return ERR_PTR(-EINTR);
+	mm = watch->ended ? ERR_PTR(-ENOENT) : follow(watch);
+	if (mm == ERR_PTR(-ESRCH))
+		kick(watch);
+	if (IS_ERR(mm))
+		mutex_unlock(&watch->lock);
+	return mm;
+}
+
+void vmlab_sampler_unhold(struct vmlab_watch *watch, struct mm_struct *mm)
+{
+	mutex_unlock(&watch->lock);
+	mmput_async(mm);
+}
+
+/* Takes a tick now, in the caller's context. The watch is not locked. */
+int vmlab_sampler_tick(struct vmlab_watch *watch, struct vmlab_tick *tick)
+{
+	struct mm_struct *mm = vmlab_sampler_hold(watch);
+
+	if (IS_ERR(mm))
+		return PTR_ERR(mm);
+	take_tick(watch, true, tick);
+	vmlab_sampler_unhold(watch, mm);
+	return 0;
+}

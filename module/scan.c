@@ -1,0 +1,319 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * A scan has two passes. The first reads PMD entries alone and marks the regions that are due;
+ * the second takes the accessed bits of each. The mmap lock is held for one table at a time,
+ * and nothing is allocated under it.
+ */
+#include <linux/sched.h>
+#include <linux/slab.h>
+
+#include "arch.h"
+#include "space.h"
+
+struct scan {
+	struct vmlab_walk walk;
+	struct vmlab_space *space;
+	struct vmlab_region *region;
+	bool took_bits;
+	bool took_gigantic;
+	bool gigantic;
+};
+
+static struct scan *to_scan(struct vmlab_walk *walk)
+{
+	return container_of(walk, struct scan, walk);
+}
+
+/* Where hardware keeps no accessed bit above a table, every table may have been used. */
+static bool pmd_busy(pmd_t pmd)
+{
+	return pmd_present(pmd) && (pmd_young(pmd) || (!vmlab_arch_marks_tables() && !pmd_leaf(pmd)));
+}
+
+/* A gigantic page spans many regions, in the scan's range or not, with one bit for all. */
+static void visit_gigantic(struct scan *scan)
+{
+	pte_t *entry = scan->walk.entry[VMLAB_PUD];
+	pte_t pte = READ_ONCE(*entry);
+
+	bitmap_fill(scan->space->present, PTRS_PER_PMD);
+	if (pte_present(pte) && pte_young(pte)) {
+		vmlab_clear_accessed(entry);
+		bitmap_fill(scan->space->busy, PTRS_PER_PMD);
+		scan->took_gigantic = true;
+	}
+}
+
+static void visit_directory(struct vmlab_walk *walk)
+{
+	struct vmlab_space *space = to_scan(walk)->space;
+	unsigned int i = pmd_index(walk->start), last = pmd_index(walk->end - 1);
+	pmd_t *entry = walk->entry[VMLAB_PMD];
+
+	if (walk->leaf)
+		visit_gigantic(to_scan(walk));
+	if (walk->tier != VMLAB_PMD)
+		return;
+
+	while (i <= last) {
+		unsigned long present = 0, busy = 0, bit = BIT_MASK(i);
+		unsigned int word = BIT_WORD(i);
+
+		for (; bit && i <= last; bit <<= 1, i++) {
+			pmd_t pmd = READ_ONCE(*entry++);
+
+			present |= pmd_none(pmd) ? 0 : bit;
+			busy |= pmd_busy(pmd) ? bit : 0;
+		}
+		space->present[word] = present;
+		space->busy[word] = busy;
+	}
+}
+
+static struct vmlab_region *get_region(struct vmlab_space *space, unsigned long index)
+{
+	struct vmlab_region *region = xa_load(&space->regions, index);
+
+	if (region)
+		return region;
+	region = kzalloc(sizeof(*region), VMLAB_GFP);
+	if (!region || xa_insert(&space->regions, index, region, VMLAB_GFP)) {
+		kfree(region);
+		return NULL;
+	}
+	space->region_count++;
+	return region;
+}
+
+/* Marks the regions that are due among those whose PMD entries were just read. */
+static int mark_regions(struct scan *scan, enum vmlab_depth depth)
+{
+	unsigned long first = (scan->walk.start & PUD_MASK) >> PMD_SHIFT;
+	struct vmlab_space *space = scan->space;
+	unsigned int turn = space->scans % PTRS_PER_PMD, i;
+	int err = 0;
+
+	/* Each table has its turn to be checked for gaps, in case the counters hid a change. */
+	if (depth == VMLAB_SCAN_BUSY) {
+		bool has_turn = test_bit(turn, space->present);
+
+		bitmap_copy(space->present, space->busy, PTRS_PER_PMD);
+		__assign_bit(turn, space->present, has_turn);
+	}
+
+	for_each_set_bit(i, space->present, PTRS_PER_PMD) {
+		struct vmlab_region *region = get_region(space, first + i);
+
+		if (!region) {
+			err = -ENOMEM;
+			continue;
+		}
+		region->young_above |= scan->took_gigantic;
+		if (depth == VMLAB_SCAN_ALL || test_bit(i, space->busy) || !region->full)
+			xa_set_mark(&space->regions, first + i, VMLAB_REGION_DUE);
+	}
+	return err;
+}
+
+static int find_due(struct vmlab_space *space, unsigned long start, unsigned long end,
+		    enum vmlab_depth depth, struct vmlab_scan_cost *cost)
+{
+	struct scan scan = { .walk = { space->mm, visit_directory }, .space = space };
+	int err = 0;
+
+	while (start < end) {
+		bitmap_zero(space->present, PTRS_PER_PMD);
+		bitmap_zero(space->busy, PTRS_PER_PMD);
+		scan.took_gigantic = false;
+
+		if (mmap_read_lock_killable(space->mm))
+			return -EINTR;
+		start = vmlab_walk_directory(&scan.walk, start, end);
+		mmap_read_unlock(space->mm);
+
+		cost->needs_flush |= scan.took_gigantic;
+		err = mark_regions(&scan, depth) ?: err;
+		cond_resched();
+	}
+	return err;
+}
+
+/* Reclaim tests a bit under the same lock, so it finds it in the entry or in our debts. */
+static void take_young(struct vmlab_walk *walk)
+{
+	struct scan *scan = to_scan(walk);
+	struct vmlab_table *table = &scan->space->table;
+	bool took = false;
+	unsigned int i, bit;
+
+	vmlab_table_read(table, walk);
+	if (!walk->leaf)
+		return;
+	if (walk->tier == VMLAB_PUD) {
+		scan->gigantic = true;
+		return;
+	}
+
+	vmlab_for_each_word(i, walk->start, walk->end) {
+		u64 young = table->words[i].young & vmlab_walk_mask(walk, i);
+		pte_t *entries = vmlab_walk_entry(walk, i * VMLAB_WORD_PAGES);
+
+		if (!young)
+			continue;
+		took = true;
+		if (young & ~atomic64_read(&scan->region->owed[i]))
+			atomic64_or(young, &scan->region->owed[i]);
+		if (walk->tier == VMLAB_PTE)
+			vmlab_for_each_bit(bit, young)
+				vmlab_clear_accessed(entries + bit);
+	}
+	if (took && walk->tier == VMLAB_PMD)
+		vmlab_clear_accessed(walk->entry[VMLAB_PMD]);
+	scan->took_bits |= took;
+}
+
+/*
+ * Brings a region in line with its table, under the mmap lock: what was unmapped then belongs
+ * to earlier mappings than those just read. Returns whether the region is still needed.
+ */
+static bool settle_region(struct scan *scan)
+{
+	struct vmlab_region *region = scan->region;
+	u64 any = 0, all = U64_MAX;
+	unsigned int i;
+
+	for (i = 0; i < VMLAB_TABLE_WORDS; i++) {
+		struct vmlab_word *word = &scan->space->table.words[i];
+
+		if (scan->gigantic)
+			word->young = region->young_above ? word->resident : 0;
+		if (atomic64_read(&region->unmapped[i]))
+			word->unmapped = atomic64_xchg(&region->unmapped[i], 0);
+		if (atomic64_read(&region->owed[i]) & ~word->resident)
+			atomic64_and(word->resident, &region->owed[i]);
+		any |= word->resident | word->swapped | word->zero | word->file;
+		all &= word->resident;
+	}
+	region->young_above = false;
+	region->full = all == U64_MAX;
+	return any;
+}
+
+static int read_region(struct vmlab_space *space, unsigned long index, struct vmlab_region *region,
+		       struct vmlab_scan_cost *cost)
+{
+	struct scan scan = {
+		.walk = { space->mm, take_young, VMLAB_TABLE_BIT_CLEAR },
+		.space = space,
+		.region = region,
+	};
+	unsigned long address = index << PMD_SHIFT;
+	struct vmlab_member *member;
+	bool needed;
+
+	vmlab_table_reset(&space->table, address);
+	if (mmap_read_lock_killable(space->mm))
+		return -EINTR;
+	xa_clear_mark(&space->regions, index, VMLAB_REGION_DUE);
+	vmlab_walk_table(&scan.walk, address, address + PMD_SIZE);
+	needed = settle_region(&scan);
+	mmap_read_unlock(space->mm);
+
+	cost->tables_read++;
+	cost->needs_flush |= scan.took_bits || scan.walk.changed_table_bit;
+	list_for_each_entry(member, &space->members, link)
+		vmlab_book_enter(&member->book, &space->table);
+
+	if (scan.walk.changed_table_bit) {
+		/*
+		 * Until the flush, a CPU that has cached the PMD entry can mark pages below it and
+		 * leave the entry itself clear. So the table is read once more.
+		 */
+		xa_set_mark(&space->regions, index, VMLAB_REGION_DUE);
+	} else if (!needed) {
+		xa_erase(&space->regions, index);
+		kfree_rcu(region, rcu);
+		space->region_count--;
+	}
+	return 0;
+}
+
+/**
+ * vmlab_scan() - take the accessed bits in a book's range, and enter them in every member's book
+ * @space: locked. The caller holds a user reference to its mm, or is releasing it.
+ * @book: gives the range
+ * @depth: which tables to read
+ * @cost: added to. Pass it to vmlab_scan_flush() before unlocking, after an error too.
+ *
+ * Return: 0, or -ENOMEM or -EINTR if some tables were left unread.
+ */
+int vmlab_scan(struct vmlab_space *space, const struct vmlab_book *book, enum vmlab_depth depth,
+	       struct vmlab_scan_cost *cost)
+{
+	unsigned long index = book->start >> PMD_SHIFT, last = (book->end - 1) >> PMD_SHIFT;
+	struct vmlab_region *region;
+	int err = 0;
+
+	lockdep_assert_held(&space->lock);
+	space->scans++;
+	if (depth > VMLAB_SCAN_DUE)
+		err = find_due(space, index << PMD_SHIFT, (last + 1) << PMD_SHIFT, depth, cost);
+
+	for (; (region = xa_find(&space->regions, &index, last, VMLAB_REGION_DUE)); index++) {
+		if (read_region(space, index, region, cost))
+			return -EINTR;
+		cond_resched();
+	}
+	return err;
+}
+
+/* A cached translation never sets its accessed bit again. Returns whether it flushed. */
+bool vmlab_scan_flush(struct vmlab_space *space, const struct vmlab_scan_cost *cost)
+{
+	struct vmlab_member *member;
+
+	list_for_each_entry(member, &space->members, link) {
+		if (cost->needs_flush && READ_ONCE(member->wants_flush)) {
+			vmlab_arch_flush_tlb(space->mm);
+			return true;
+		}
+	}
+	return false;
+}
+
+static void return_young(struct vmlab_walk *walk)
+{
+	struct vmlab_region *region = to_scan(walk)->region;
+	unsigned int i, bit;
+
+	if (!walk->leaf)
+		return;
+	vmlab_for_each_word(i, walk->start, walk->end) {
+		u64 pages = vmlab_walk_mask(walk, i);
+		u64 owed = atomic64_fetch_andnot(pages, &region->owed[i]) & pages;
+
+		vmlab_for_each_bit(bit, owed) {
+			pte_t *entry = vmlab_walk_entry(walk, i * VMLAB_WORD_PAGES + bit);
+			pte_t pte = READ_ONCE(*entry);
+
+			if (pte_present(pte) && !pte_young(pte))
+				vmlab_set_accessed(entry);
+		}
+	}
+}
+
+/* Puts every accessed bit that is still owed back in its entry. Locked as for vmlab_scan(). */
+void vmlab_give_back(struct vmlab_space *space)
+{
+	struct scan scan = { .walk = { space->mm, return_young, VMLAB_TABLE_BIT_SET } };
+	unsigned long index;
+
+	xa_for_each(&space->regions, index, scan.region) {
+		if (memchr_inv(scan.region->owed, 0, sizeof(scan.region->owed))) {
+			mmap_read_lock(space->mm);
+			vmlab_walk_table(&scan.walk, index << PMD_SHIFT, (index + 1) << PMD_SHIFT);
+			mmap_read_unlock(space->mm);
+		}
+		cond_resched();
+	}
+}

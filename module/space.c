@@ -1,0 +1,144 @@
+// SPDX-License-Identifier: GPL-2.0
+#include <linux/hashtable.h>
+#include <linux/oom.h>
+#include <linux/sched/mm.h>
+#include <linux/slab.h>
+
+#include "space.h"
+
+static DEFINE_MUTEX(spaces_lock);
+static DEFINE_HASHTABLE(spaces, 8);
+
+/* Unsubscribing waits for an SRCU grace period, which a thousand detaches should share. */
+static void tear_down(struct work_struct *work)
+{
+	struct vmlab_space *space = container_of(work, struct vmlab_space, teardown);
+	struct vmlab_region *region;
+	unsigned long index;
+
+	if (space->subscribed)
+		mmu_notifier_unregister(&space->notifier, space->mm);
+	xa_for_each(&space->regions, index, region) {
+		kfree(region);
+		cond_resched();
+	}
+	xa_destroy(&space->regions);
+	mmdrop(space->mm);
+	mutex_destroy(&space->lock);
+	kfree(space);
+}
+
+static struct vmlab_space *find_space(struct mm_struct *mm)
+{
+	struct vmlab_space *space;
+
+	hash_for_each_possible(spaces, space, hash, (unsigned long)mm)
+		if (space->mm == mm)
+			return space;
+
+	space = kzalloc(sizeof(*space), VMLAB_GFP);
+	if (!space)
+		return NULL;
+	mmgrab(mm);
+	space->mm = mm;
+	space->notifier.ops = &vmlab_notifier_ops;
+	INIT_WORK(&space->teardown, tear_down);
+	xa_init(&space->regions);
+	mutex_init(&space->lock);
+	INIT_LIST_HEAD(&space->members);
+	hash_add(spaces, &space->hash, (unsigned long)mm);
+	return space;
+}
+
+static void put_space(struct vmlab_space *space)
+{
+	mutex_lock(&spaces_lock);
+	if (!--space->users) {
+		hash_del(&space->hash);
+		queue_work(vmlab_workqueue, &space->teardown);
+	}
+	mutex_unlock(&spaces_lock);
+}
+
+/**
+ * vmlab_space_join() - make a watch a member of an mm's space
+ * @mm: the caller holds a user reference
+ * @member: the watch, with an empty book
+ *
+ * Return: the space, locked, so that the member's own first scan comes before any other; or an
+ * error pointer.
+ */
+struct vmlab_space *vmlab_space_join(struct mm_struct *mm, struct vmlab_member *member)
+{
+	struct vmlab_space *space;
+	int err;
+
+	mutex_lock(&spaces_lock);
+	space = find_space(mm);
+	if (space)
+		space->users++;
+	mutex_unlock(&spaces_lock);
+	if (!space)
+		return ERR_PTR(-ENOMEM);
+
+	mutex_lock(&space->lock);
+	err = space->subscribed ? 0 : mmu_notifier_register(&space->notifier, mm);
+	if (err) {
+		mutex_unlock(&space->lock);
+		put_space(space);
+		return ERR_PTR(err);
+	}
+	space->subscribed = true;
+	list_add_tail(&member->link, &space->members);
+	return space;
+}
+
+/* The last member to leave puts the accessed bits that are still owed back in the tables. */
+void vmlab_space_leave(struct vmlab_space *space, struct vmlab_member *member)
+{
+	mutex_lock(&space->lock);
+	list_del(&member->link);
+	if (list_empty(&space->members) && mmget_not_zero(space->mm)) {
+		vmlab_give_back(space);
+		mmput_async(space->mm);
+	}
+	mutex_unlock(&space->lock);
+	put_space(space);
+}
+
+/**
+ * vmlab_space_release() - the mm has lost its last user, and its tables are about to go
+ * @space: the space
+ *
+ * This is the only chance to see the last interval, or anything at all of a short program.
+ * The owed bits go back too, since unmapping passes those of file pages on to the page cache.
+ * An OOM victim is not held up for either.
+ *
+ * No holder of the space's lock can be waiting for us: none calls mmput(), waits for the OOM
+ * killer or touches user memory.
+ */
+void vmlab_space_release(struct vmlab_space *space)
+{
+	bool hurry = tsk_is_oom_victim(current);
+	struct vmlab_scan_cost cost = {};
+	struct vmlab_member *member;
+
+	mutex_lock(&space->lock);
+	space->released = true;
+	list_for_each_entry(member, &space->members, link) {
+		if (hurry || current->in_execve ||
+		    vmlab_scan(space, &member->book, VMLAB_SCAN_BUSY, &cost))
+			member->book.incomplete = true;
+		member->released(member);
+	}
+	if (!hurry)
+		vmlab_give_back(space);
+	mutex_unlock(&space->lock);
+}
+
+size_t vmlab_space_bytes(const struct vmlab_space *space)
+{
+	return sizeof(*space) +
+	       space->region_count * kmalloc_size_roundup(sizeof(struct vmlab_region)) +
+	       DIV_ROUND_UP(space->region_count, XA_CHUNK_SIZE) * sizeof(struct xa_node);
+}

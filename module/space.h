@@ -1,0 +1,123 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/*
+ * An address space under watch. There is one accessed bit for each page however many watches
+ * want it, so they share this: whichever scans enters what it finds in the books of all, and
+ * the bits that are owed to reclaim are kept here once.
+ *
+ * Lock order: watch->lock, space->lock, mmap_lock, i_mmap_rwsem, a page-table lock.
+ * The notifier's callbacks take none of these, except release().
+ */
+#ifndef VMLAB_SPACE_H
+#define VMLAB_SPACE_H
+
+#include <linux/mmu_notifier.h>
+#include <linux/mutex.h>
+#include <linux/workqueue.h>
+
+#include "book.h"
+
+/* On a region whose table the next scan must read, whatever its accessed bit says. */
+#define VMLAB_REGION_DUE XA_MARK_0
+
+/**
+ * struct vmlab_region - what is kept for one last-level table
+ * @owed: pages whose accessed bit a scan took, and reclaim has not yet asked for
+ * @unmapped: pages unmapped since the table was last read
+ * @full: every page was resident, so none can appear in it unnoticed
+ * @young_above: it lies in a gigantic page whose accessed bit a scan took
+ * @rcu: the notifier's callbacks find regions under RCU
+ */
+struct vmlab_region {
+	atomic64_t owed[VMLAB_TABLE_WORDS];
+	atomic64_t unmapped[VMLAB_TABLE_WORDS];
+	bool full;
+	bool young_above;
+	struct rcu_head rcu;
+};
+
+/**
+ * struct vmlab_member - a watch, as its address space sees it
+ * @link: in the space's members
+ * @book: where scans enter their findings
+ * @wants_flush: it needs the TLB flushed after a scan by any member
+ * @released: called under the space's lock when the process has exited or called exec
+ */
+struct vmlab_member {
+	struct list_head link;
+	struct vmlab_book book;
+	bool wants_flush;
+	void (*released)(struct vmlab_member *member);
+};
+
+/**
+ * struct vmlab_space - see above
+ * @mm: held by mmgrab(), which pins no memory of the process
+ * @hash: in the table of all spaces, whose lock also protects @users
+ * @users: members, and those about to be
+ * @teardown: frees the space after its last user
+ * @notifier: tells of reclaim, unmapping and exit
+ * @changes: counts the notifier's reports of changed entries
+ * @reclaim_checks: counts its requests for accessed bits
+ * @regions: by address / PMD_SIZE
+ * @lock: is held for a scan, and protects the members' books and all below
+ * @members: the watches
+ * @subscribed: @notifier is registered
+ * @released: the mm has no users left
+ * @region_count: how many regions there are
+ * @scans: how many scans there have been
+ * @table: the one that the scan is reading
+ * @busy: the entries of the PMD table that the scan is reading whose accessed bit is set
+ * @present: and those that are not empty
+ */
+struct vmlab_space {
+	struct mm_struct *mm;
+	struct hlist_node hash;
+	unsigned int users;
+	struct work_struct teardown;
+
+	struct mmu_notifier notifier;
+	atomic_long_t changes;
+	atomic_long_t reclaim_checks;
+	struct xarray regions;
+
+	struct mutex lock; /* see above */
+	struct list_head members;
+	bool subscribed;
+	bool released;
+	unsigned long region_count;
+	unsigned long scans;
+	struct vmlab_table table;
+	DECLARE_BITMAP(busy, PTRS_PER_PMD);
+	DECLARE_BITMAP(present, PTRS_PER_PMD);
+};
+
+/* Which tables a scan reads. Each depth includes those before it. */
+enum vmlab_depth {
+	VMLAB_SCAN_DUE,		/* those that are marked */
+	VMLAB_SCAN_BUSY,	/* those that the process has gone through */
+	VMLAB_SCAN_GAPS,	/* those in which the kernel may have mapped pages without a trace */
+	VMLAB_SCAN_ALL,
+};
+
+/* What scans did, summed over a tick. */
+struct vmlab_scan_cost {
+	unsigned long tables_read;
+	bool needs_flush;
+};
+
+extern struct workqueue_struct *vmlab_workqueue;
+extern const struct mmu_notifier_ops vmlab_notifier_ops;
+
+/* space.c */
+struct vmlab_space *vmlab_space_join(struct mm_struct *mm, struct vmlab_member *member);
+void vmlab_space_leave(struct vmlab_space *space, struct vmlab_member *member);
+void vmlab_space_release(struct vmlab_space *space);
+size_t vmlab_space_bytes(const struct vmlab_space *space);
+
+/* scan.c */
+int vmlab_scan(struct vmlab_space *space, const struct vmlab_book *book, enum vmlab_depth depth,
+	       struct vmlab_scan_cost *cost);
+bool vmlab_scan_flush(struct vmlab_space *space, const struct vmlab_scan_cost *cost);
+void vmlab_give_back(struct vmlab_space *space);
+
+#endif

@@ -1,0 +1,204 @@
+// SPDX-License-Identifier: GPL-2.0
+#include <linux/slab.h>
+#include <linux/uaccess.h>
+
+#include "watch.h"
+
+/* End records are never dropped, so a file that is never read must be refused new watches. */
+#define MAX_ENDS (4 * VMLAB_MAX_WATCHES)
+
+/* A record and its spans, as the reader gets them. @charged_bytes is 0 for an end record. */
+struct vmlab_message {
+	struct list_head link;
+	size_t charged_bytes;
+	struct vmlab_record record;
+	struct vmlab_span spans[];
+};
+
+void vmlab_stream_init(struct vmlab_stream *stream)
+{
+	spin_lock_init(&stream->lock);
+	INIT_LIST_HEAD(&stream->queue);
+	init_waitqueue_head(&stream->wait);
+	mutex_init(&stream->read_lock);
+}
+
+static void free_message(struct vmlab_stream *stream, struct vmlab_message *message)
+{
+	if (message->charged_bytes)
+		atomic_long_sub(message->charged_bytes, &stream->bytes);
+	else
+		atomic_dec(&stream->ends);
+	kvfree(message);
+}
+
+/* Its watches have all ended. */
+void vmlab_stream_destroy(struct vmlab_stream *stream)
+{
+	struct vmlab_message *message, *next;
+
+	list_for_each_entry_safe(message, next, &stream->queue, link) {
+		free_message(stream, message);
+		cond_resched();
+	}
+	mutex_destroy(&stream->read_lock);
+}
+
+static struct vmlab_message *first_message(struct vmlab_stream *stream)
+{
+	struct vmlab_message *message;
+
+	spin_lock(&stream->lock);
+	message = list_first_entry_or_null(&stream->queue, struct vmlab_message, link);
+	spin_unlock(&stream->lock);
+	return message;
+}
+
+static ssize_t read_waiting(struct vmlab_stream *stream, char __user *buffer, size_t size)
+{
+	struct vmlab_message *message;
+	size_t done = 0;
+
+	while (done < size && (message = first_message(stream))) {
+		size_t total = sizeof(message->record) +
+			       message->record.spans * sizeof(message->spans[0]);
+		size_t part = min(total - stream->offset, size - done);
+		void *from = (void *)message + offsetof(struct vmlab_message, record);
+
+		if (copy_to_user(buffer + done, from + stream->offset, part))
+			return done ?: -EFAULT;
+		done += part;
+		stream->offset += part;
+		if (stream->offset == total) {
+			spin_lock(&stream->lock);
+			list_del(&message->link);
+			spin_unlock(&stream->lock);
+			free_message(stream, message);
+			stream->offset = 0;
+		}
+		cond_resched();
+	}
+	return done;
+}
+
+ssize_t vmlab_stream_read(struct vmlab_stream *stream, char __user *buffer, size_t size, bool wait)
+{
+	for (;;) {
+		ssize_t done;
+
+		if (mutex_lock_interruptible(&stream->read_lock))
+			return -ERESTARTSYS;
+		done = read_waiting(stream, buffer, size);
+		mutex_unlock(&stream->read_lock);
+		if (done || !size)
+			return done;
+		if (!wait)
+			return -EAGAIN;
+		if (wait_event_interruptible(stream->wait, first_message(stream)))
+			return -ERESTARTSYS;
+	}
+}
+
+__poll_t vmlab_stream_poll(struct vmlab_stream *stream, struct file *file, poll_table *table)
+{
+	poll_wait(file, &stream->wait, table);
+	return first_message(stream) ? EPOLLIN | EPOLLRDNORM : 0;
+}
+
+int vmlab_feed_init(struct vmlab_feed *feed, struct vmlab_stream *stream, const char **why)
+{
+	if (!stream)
+		return 0;
+	if (atomic_read(&stream->ends) >= MAX_ENDS)
+		return vmlab_refuse(why, ENOBUFS, "too many end records wait to be read");
+	feed->end = kzalloc(sizeof(*feed->end), VMLAB_GFP);
+	if (!feed->end)
+		return -ENOMEM;
+	atomic_inc(&stream->ends);
+	feed->stream = stream;
+	feed->needs_full = true;
+	return 0;
+}
+
+/* For a watch that failed to attach. */
+void vmlab_feed_cancel(struct vmlab_feed *feed)
+{
+	if (feed->next)
+		free_message(feed->stream, feed->next);
+	if (feed->end)
+		free_message(feed->stream, feed->end);
+	*feed = (struct vmlab_feed) {};
+}
+
+/*
+ * Copies the tick's spans from the book, before that is closed. A record of any size is let in
+ * while the stream is under its limit, or a large process's first would never be.
+ */
+void vmlab_feed_prepare(struct vmlab_watch *watch)
+{
+	bool spans = watch->status.config.flags & VMLAB_WATCH_SPANS;
+	struct vmlab_book *book = &watch->member.book;
+	struct vmlab_feed *feed = &watch->feed;
+	struct vmlab_message *message;
+	size_t bytes;
+
+	if (!feed->stream || atomic_long_read(&feed->stream->bytes) >= VMLAB_STREAM_BYTES)
+		return;
+	bytes = struct_size(message, spans, spans ? vmlab_book_max_spans(book, feed->needs_full) : 0);
+	message = kvmalloc(bytes, VMLAB_GFP);
+	if (!message)
+		return;
+
+	atomic_long_add(bytes, &feed->stream->bytes);
+	message->charged_bytes = bytes;
+	message->record = (struct vmlab_record) {
+		.type = VMLAB_RECORD_TICK,
+		.flags = feed->needs_full ? VMLAB_RECORD_FULL : 0,
+		.spans = spans ? vmlab_book_spans(book, feed->needs_full, message->spans) : 0,
+	};
+	feed->next = message;
+}
+
+static void queue_message(struct vmlab_watch *watch, struct vmlab_message *message)
+{
+	struct vmlab_stream *stream = watch->feed.stream;
+	struct vmlab_record *record = &message->record;
+
+	record->header_bytes = sizeof(*record);
+	record->id = watch->id;
+	record->pid = watch->number;
+	record->lost_ticks = watch->feed.lost_ticks;
+	memcpy(record->comm, watch->status.comm, sizeof(record->comm));
+	record->tick = watch->status.tick;
+	watch->feed.lost_ticks = 0;
+
+	spin_lock(&stream->lock);
+	list_add_tail(&message->link, &stream->queue);
+	spin_unlock(&stream->lock);
+	wake_up_interruptible_poll(&stream->wait, EPOLLIN | EPOLLRDNORM);
+}
+
+/* Queues the watch's latest tick, or counts it as lost. */
+void vmlab_feed_send(struct vmlab_watch *watch)
+{
+	struct vmlab_feed *feed = &watch->feed;
+
+	feed->needs_full = !feed->next;
+	if (feed->next)
+		queue_message(watch, feed->next);
+	else if (feed->lost_ticks < U32_MAX)
+		feed->lost_ticks++;
+	feed->next = NULL;
+}
+
+void vmlab_feed_end(struct vmlab_watch *watch, enum vmlab_end_reason reason)
+{
+	struct vmlab_feed *feed = &watch->feed;
+
+	if (!feed->stream)
+		return;
+	feed->end->record.type = VMLAB_RECORD_END;
+	feed->end->record.end_reason = reason;
+	queue_message(watch, feed->end);
+	*feed = (struct vmlab_feed) {};
+}

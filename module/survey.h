@@ -1,0 +1,55 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/*
+ * Questions about a watch's pages, answered when they are asked: the book's histories beside
+ * what the page tables and the kernel's lists say now. Nothing here changes a bit.
+ */
+#ifndef VMLAB_SURVEY_H
+#define VMLAB_SURVEY_H
+
+#include "watch.h"
+
+/* Where the kernel holds a resident page; the fields are those of struct vmlab_run. */
+struct vmlab_place {
+	u32 sequence;
+	u8 list;
+	u8 generation;
+};
+
+/**
+ * struct vmlab_survey - a pass over a range, a table at a time; no lock is held in between
+ * @watch: whose reference the caller holds
+ * @next: the first address not yet surveyed
+ * @end: the address after the last
+ * @count: how many of @runs the latest step filled
+ * @runs: in order of address
+ * @walk: the rest is scratch
+ * @table: what the page table says
+ * @places: what the kernel's lists say
+ */
+struct vmlab_survey {
+	struct vmlab_watch *watch;
+	unsigned long next;
+	unsigned long end;
+	unsigned int count;
+	struct vmlab_run runs[PTRS_PER_PTE];
+
+	struct vmlab_walk walk;
+	struct vmlab_table table;
+	struct vmlab_place places[PTRS_PER_PTE];
+};
+
+/* survey.c. Free a survey with kvfree(). */
+struct vmlab_survey *vmlab_survey_alloc(struct vmlab_watch *watch);
+void vmlab_survey_seek(struct vmlab_survey *survey, u64 start, u64 end);
+int vmlab_survey_step(struct vmlab_survey *survey);
+int vmlab_survey_usage(struct vmlab_survey *survey, u64 start, u64 end, struct vmlab_usage *usage);
+
+/* lists.c */
+void vmlab_find_places(const struct vmlab_walk *walk, const struct vmlab_table *table,
+		       struct vmlab_place *places);
+
+/* mapping.c */
+u32 vmlab_mapping_flags(struct vm_area_struct *vma);
+int vmlab_mapping_next(struct vmlab_watch *watch, u64 start, u64 end, struct vmlab_mapping *mapping);
+
+#endif

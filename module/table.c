@@ -1,0 +1,128 @@
+// SPDX-License-Identifier: GPL-2.0
+#include <linux/hugetlb.h>
+#include <linux/pagemap.h>
+#include <linux/shmem_fs.h>
+
+#include "arch.h"
+#include "table.h"
+
+/* The frame behind page @page of the table, whose entry must be present. */
+unsigned long vmlab_walk_pfn(const struct vmlab_walk *walk, unsigned int page)
+{
+	unsigned long pages = BIT(vmlab_tier_shift(walk->tier) - PAGE_SHIFT);
+	unsigned long number = ((walk->start & PMD_MASK) >> PAGE_SHIFT) + page;
+
+	return round_down(pte_pfn(READ_ONCE(*vmlab_walk_entry(walk, page))), pages) +
+	       (number & (pages - 1));
+}
+
+static noinline void read_absent(struct vmlab_word *word, pte_t pte, u64 pages)
+{
+	swp_entry_t entry = vmlab_swap_entry(pte);
+
+	if (vmlab_entry_is_swapped(entry))
+		word->swapped |= pages;
+	else if (vmlab_entry_is_moving(entry))
+		word->resident |= pages;
+}
+
+/* The sampler's inner loop. @pages is one run of bits. */
+static void read_ptes(struct vmlab_word *word, pte_t *entries, u64 pages)
+{
+	u64 resident = 0, young = 0, dirty = 0, grouped = 0, page;
+	pte_t *entry = entries + __ffs64(pages);
+
+	for (page = pages & -pages; page & pages; page <<= 1, entry++) {
+		pte_t pte = vmlab_arch_read_pte(entry);
+
+		if (likely(pte_present(pte) && !pte_special(pte))) {
+			resident |= page;
+			young |= pte_young(pte) ? page : 0;
+			dirty |= pte_dirty(pte) ? page : 0;
+			grouped |= vmlab_arch_pte_grouped(pte) ? page : 0;
+		} else if (pte_present(pte)) {
+			word->zero |= is_zero_pfn(pte_pfn(pte)) ? page : 0;
+		} else if (!pte_none(pte)) {
+			read_absent(word, pte, page);
+		}
+	}
+	word->resident |= resident;
+	word->young |= young;
+	word->dirty |= dirty;
+	word->huge |= grouped;
+}
+
+/* is_huge_zero_pmd() needs a symbol that is not exported. No other such page is not anonymous. */
+static bool maps_huge_zero_page(const struct vmlab_walk *walk)
+{
+	return vma_is_anonymous(walk->vma) && !folio_test_anon(pfn_folio(vmlab_walk_pfn(walk, 0)));
+}
+
+static void read_huge(struct vmlab_word *word, pte_t pte, bool zero, u64 pages)
+{
+	if (zero) {
+		word->zero |= pages;
+	} else if (pte_present(pte)) {
+		word->resident |= pages;
+		word->huge |= pages;
+		word->young |= pte_young(pte) ? pages : 0;
+		word->dirty |= pte_dirty(pte) ? pages : 0;
+	} else if (!pte_none(pte)) {
+		read_absent(word, pte, pages);
+	}
+}
+
+/* Shared memory leaves nothing in the page table: its swap entries are in the page cache. */
+static u64 swapped_shmem(struct vm_area_struct *vma, unsigned long address, u64 pages)
+{
+	struct address_space *mapping = vma->vm_file->f_mapping;
+	unsigned int bit;
+	u64 swapped = 0;
+
+	if (!shmem_mapping(mapping) || !READ_ONCE(SHMEM_I(mapping->host)->swapped))
+		return 0;
+
+	vmlab_for_each_bit(bit, pages) {
+		pgoff_t index = vma->vm_pgoff + PHYS_PFN(address + bit * PAGE_SIZE - vma->vm_start);
+
+		if (xa_is_value(xa_load(&mapping->i_pages, index)))
+			swapped |= BIT_ULL(bit);
+	}
+	return swapped;
+}
+
+/**
+ * vmlab_table_read() - add what a walk is visiting to a table; no entry is changed
+ * @table: reset to the table that holds the walk's range
+ * @walk: in its visit() from vmlab_walk_table()
+ */
+void vmlab_table_read(struct vmlab_table *table, const struct vmlab_walk *walk)
+{
+	bool huge = walk->leaf && walk->tier != VMLAB_PTE, zero = false;
+	pte_t pte = {};
+	unsigned int i;
+
+	/* Where the bits that we read lie does not depend on the level. */
+	if (huge) {
+		pte = READ_ONCE(*vmlab_walk_entry(walk, 0));
+		zero = pte_present(pte) && maps_huge_zero_page(walk);
+	}
+
+	vmlab_for_each_word(i, walk->start, walk->end) {
+		struct vmlab_word *word = &table->words[i];
+		u64 pages = vmlab_walk_mask(walk, i);
+
+		if (huge)
+			read_huge(word, pte, zero, pages);
+		else if (walk->leaf)
+			read_ptes(word, vmlab_walk_entry(walk, i * VMLAB_WORD_PAGES), pages);
+
+		if (!walk->vma->vm_file || vma_is_anonymous(walk->vma))
+			continue;
+		word->file |= pages;
+		pages &= ~(word->resident | word->swapped);
+		if (pages)
+			word->swapped |= swapped_shmem(walk->vma,
+						       table->address + i * VMLAB_WORD_BYTES, pages);
+	}
+}
