@@ -1,0 +1,271 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * Linux's multi-generational LRU. A fault puts its page in the youngest generation, and eviction
+ * takes the oldest. A page that is found with R set goes to the youngest: either by ageing, which
+ * walks the page tables and then opens a new generation, or by eviction, which also looks at the
+ * neighbours of such a page. The two youngest generations are never evicted from.
+ */
+#include <stdio.h>
+
+#include "sim/policies/linux.h"
+
+#define GENERATIONS	4
+#define YOUNG		2	/* generations that are safe from eviction */
+#define BATCH_PAGES	64	/* taken off a list at a time */
+#define AROUND_PAGES	64	/* neighbours looked at */
+#define TABLE_PAGES	512	/* that one page table maps */
+#define BUSY_ONE_IN	8	/* a table is worth a walk if this share of its entries has R */
+#define TABLE_SLOTS	4096	/* tables are known by a hash, as in the kernel's Bloom filter */
+#define TAKEN		0	/* as a generation: the page is off the lists */
+
+struct resident {
+	u64 generation;		/* it moves to that list only when eviction comes upon it */
+	bool in_use;		/* R was found set while it was TAKEN */
+};
+
+struct feedback {
+	u64 evicted;
+	u64 refaulted;
+};
+
+struct table_slot {
+	u64 busy_for;		/* the latest ageing that should walk it */
+	u64 counted_at;
+	u32 used_pages;		/* as of that ageing */
+};
+
+struct mglru {
+	struct list lists[GENERATIONS][TYPE_COUNT];
+	u32 pages[GENERATIONS];
+	u64 oldest;
+	u64 youngest;
+	bool walked;
+	struct feedback feedback[TYPE_COUNT];
+	struct link *links;
+	struct resident *residents;	/* by frame */
+	u64 *evicted_from;		/* by page: a generation */
+	struct table_slot *tables;
+	struct harvest harvest;
+};
+
+static void mglru_init(struct sim *sim)
+{
+	struct mglru *mglru = sim->state;
+
+	PER_FRAME(sim, mglru->links);
+	PER_FRAME(sim, mglru->residents);
+	PER_PAGE(sim, mglru->evicted_from);
+	mglru->tables = sim_alloc(sim, TABLE_SLOTS, sizeof(*mglru->tables));
+	mglru->oldest = 1;
+	mglru->youngest = GENERATIONS;
+}
+
+static struct table_slot *table_of(struct sim *sim, u32 frame)
+{
+	u64 table = sim->pages->numbers[sim->page_in[frame]] / TABLE_PAGES;
+
+	return &((struct mglru *)sim->state)->tables[mix64(table) % TABLE_SLOTS];
+}
+
+static void set_generation(struct mglru *mglru, u32 frame, u64 generation)
+{
+	struct resident *page = &mglru->residents[frame];
+
+	mglru->pages[page->generation % GENERATIONS] -= page->generation != TAKEN;
+	mglru->pages[generation % GENERATIONS] += generation != TAKEN;
+	page->generation = generation;
+}
+
+static void enlist(struct sim *sim, u32 frame)
+{
+	struct mglru *mglru = sim->state;
+	struct list *lists = mglru->lists[mglru->residents[frame].generation % GENERATIONS];
+
+	list_push(&lists[type_in(sim, frame)], mglru->links, frame);
+}
+
+static void promote(struct mglru *mglru, u32 frame)
+{
+	if (mglru->residents[frame].generation == TAKEN)
+		mglru->residents[frame].in_use = true;
+	else
+		set_generation(mglru, frame, mglru->youngest);
+}
+
+/* The aim is three generations, with at most half of the pages young and a quarter old. */
+static bool needs_ageing(const struct mglru *mglru)
+{
+	u64 total = 0;
+
+	if (mglru->youngest - mglru->oldest != YOUNG)
+		return mglru->youngest - mglru->oldest < YOUNG;
+	for (int i = 0; i < GENERATIONS; i++)
+		total += mglru->pages[i];
+	return 2ULL * mglru->pages[mglru->youngest % GENERATIONS] > total ||
+	       4ULL * mglru->pages[mglru->oldest % GENERATIONS] < total;
+}
+
+/* The first walk reads every table, and later ones those that were last found busy. */
+static void age(struct sim *sim)
+{
+	struct mglru *mglru = sim->state;
+
+	for (u32 frame = 0; frame < sim->used; frame++) {
+		struct table_slot *table;
+
+		if (!(sim->bits[frame] & FRAME_R))
+			continue;
+		table = table_of(sim, frame);
+		if (mglru->walked && table->busy_for < mglru->youngest)
+			continue;
+		sim_take_r(sim, frame);
+		promote(mglru, frame);
+		if (table->counted_at != mglru->youngest)
+			table->used_pages = 0;
+		table->counted_at = mglru->youngest;
+		if (++table->used_pages * BUSY_ONE_IN >= TABLE_PAGES)
+			table->busy_for = mglru->youngest + 1;
+	}
+	mglru->walked = true;
+	mglru->youngest++;
+}
+
+/* Promotes the page in @frame, and the pages in use near it in its page table. */
+static void look_around(struct sim *sim, u32 frame)
+{
+	struct mglru *mglru = sim->state;
+	struct table_slot *table = table_of(sim, frame);
+	u64 number = sim->pages->numbers[sim->page_in[frame]], index = number % TABLE_PAGES;
+	u64 first = number - index + min_u64(index - min_u64(index, AROUND_PAGES / 2),
+					     TABLE_PAGES - AROUND_PAGES);
+	u32 used = 0;
+
+	for (u32 i = 0; i < AROUND_PAGES; i++) {
+		u32 page = pages_find(sim->pages, first + i);
+		u32 near = page == NO_PAGE ? NO_FRAME : sim_frame_of(sim, page);
+
+		if (near != NO_FRAME && sim_take_r(sim, near)) {
+			promote(mglru, near);
+			used++;
+		}
+	}
+	if (used * BUSY_ONE_IN >= AROUND_PAGES)
+		table->busy_for = max_u64(table->busy_for, mglru->youngest);
+}
+
+/* The type that comes back less often after eviction, by weight; or the one that there is. */
+static enum page_type choose_type(const struct mglru *mglru)
+{
+	const struct list *lists = mglru->lists[mglru->oldest % GENERATIONS];
+	const struct feedback *anon = &mglru->feedback[TYPE_ANON];
+	const struct feedback *file = &mglru->feedback[TYPE_FILE];
+
+	if (!lists[TYPE_ANON].count || !lists[TYPE_FILE].count)
+		return lists[TYPE_ANON].count ? TYPE_ANON : TYPE_FILE;
+	if (file->refaulted < BATCH_PAGES)
+		return TYPE_FILE;
+	return file->refaulted * (anon->evicted + BATCH_PAGES) * ANON_WEIGHT <=
+	       (anon->refaulted + 1) * file->evicted * FILE_WEIGHT ? TYPE_FILE : TYPE_ANON;
+}
+
+/* Takes candidates off the oldest list, and on the way moves promoted pages to their own. */
+static u32 take_candidates(struct sim *sim, enum page_type type, u32 *taken)
+{
+	struct mglru *mglru = sim->state;
+	struct list *list = &mglru->lists[mglru->oldest % GENERATIONS][type];
+	u32 count = 0;
+
+	while (list->count && count < scaled_batch(sim, BATCH_PAGES)) {
+		u32 frame = list_pop(list, mglru->links);
+		struct resident *page = &mglru->residents[frame];
+
+		if (page->generation != mglru->oldest) {
+			enlist(sim, frame);
+		} else {
+			set_generation(mglru, frame, TAKEN);
+			page->in_use = false;
+			taken[count++] = frame;
+		}
+	}
+	return count;
+}
+
+static void retire_empty_generations(struct mglru *mglru)
+{
+	for (; mglru->youngest - mglru->oldest >= YOUNG; mglru->oldest++) {
+		const struct list *lists = mglru->lists[mglru->oldest % GENERATIONS];
+
+		if (lists[TYPE_ANON].count || lists[TYPE_FILE].count)
+			return;
+		for (enum page_type type = 0; type < TYPE_COUNT; type++) {
+			mglru->feedback[type].evicted /= 2;
+			mglru->feedback[type].refaulted /= 2;
+		}
+	}
+}
+
+static void evict_batch(struct sim *sim)
+{
+	struct mglru *mglru = sim->state;
+	enum page_type type = choose_type(mglru);
+	u32 taken[BATCH_PAGES], count = take_candidates(sim, type, taken);
+
+	retire_empty_generations(mglru);
+	for (u32 i = 0; i < count; i++) {
+		u32 frame = taken[i];
+
+		if (!mglru->residents[frame].in_use && sim->bits[frame] & FRAME_R)
+			look_around(sim, frame);
+		if (mglru->residents[frame].in_use) {
+			set_generation(mglru, frame, mglru->youngest);
+			enlist(sim, frame);
+			continue;
+		}
+		mglru->evicted_from[sim->page_in[frame]] = mglru->oldest;
+		mglru->feedback[type].evicted++;
+		harvest_add(sim, &mglru->harvest, frame);
+	}
+}
+
+static u32 mglru_victim(struct sim *sim)
+{
+	struct mglru *mglru = sim->state;
+
+	/* This ends: nothing sets R meanwhile, and every page becomes the oldest in its turn. */
+	mglru->harvest.count = 0;
+	while (!harvest_done(sim, &mglru->harvest)) {
+		if (needs_ageing(mglru))
+			age(sim);
+		evict_batch(sim);
+	}
+	return mglru->harvest.first;
+}
+
+static void mglru_load(struct sim *sim, u32 frame, u32 page)
+{
+	struct mglru *mglru = sim->state;
+	bool recent = mglru->evicted_from[page] == mglru->oldest;
+
+	set_generation(mglru, frame, mglru->youngest);
+	enlist(sim, frame);
+	mglru->feedback[type_in(sim, frame)].refaulted += recent;
+}
+
+static void mglru_describe(const struct sim *sim, u32 frame, struct label *label)
+{
+	const struct mglru *mglru = sim->state;
+
+	snprintf(label->text, sizeof(label->text), "%llu",
+		 mglru->youngest - mglru->residents[frame].generation);
+}
+
+DEFINE_POLICY(linux_mglru,
+	      .name = "linux-mglru",
+	      .summary = "the oldest generation's pages with R=0, as Linux's MGLRU",
+	      .legend = "the age of its generation, 0 for the youngest",
+	      .flags = POLICY_READS_R,
+	      .state_bytes = sizeof(struct mglru),
+	      .init = mglru_init,
+	      .victim = mglru_victim,
+	      .load = mglru_load,
+	      .describe = mglru_describe);
