@@ -111,13 +111,16 @@ static int run_phases(const struct workload *workload, struct table *table)
 	return err;
 }
 
-static int write_ref(struct workload_ref ref, void *context)
+/* A write that fails is reported when @stream is closed. */
+static void write_string(FILE *stream, const struct workload *workload, u64 refs)
 {
-	struct outfile *file = context;
+	struct workload_cursor cursor;
+	struct workload_ref ref;
 
-	if (fprintf(file->stream, "%c %u\n", ref.write ? 'w' : 'r', ref.page) < 0)
-		return fail_errno("cannot write %s", file->path);
-	return 0;
+	workload_cursor_init(&cursor, workload);
+	while (cursor.refs < refs && !ferror(stream) && workload_next(&cursor, &ref))
+		fprintf(stream, "%c %u\n", ref.write ? 'w' : 'r', ref.page);
+	workload_cursor_free(&cursor);
 }
 
 /* Stores in *@refs how many references were made. */
@@ -151,8 +154,10 @@ static int load(const struct workload *workload)
 		return -EIO;
 	if (!dry_run)
 		err = drive(workload, file.stream == stdout, &refs);
+	if (output_path && !err)
+		write_string(file.stream, workload, refs);
 	if (output_path)
-		err = outfile_close(&file, err ? err : workload_visit(workload, refs, write_ref, &file));
+		err = outfile_close(&file, err);
 	if (hold && !err)
 		sleep_until(&interrupted);
 	runner = running;
@@ -211,7 +216,8 @@ static const struct command load_command = {
 "  strided     passes that skip pages: stride=SIZE (two pages)\n"
 "  scan        the hot pages, broken by a pass over the rest: hot=20%,every=N\n"
 "  phases      a hot window that moves: hot=20%,every=N,step=SIZE\n"
-"  replay      any trace that sim reads: trace=FILE\n"
+"  replay      any trace that sim reads: trace=FILE, and sim's format,\n"
+"              column, write-column and page-size\n"
 "\n"
 "Keys of any phase:\n"
 "  size=16M  offset=0  refs=N|forever (10 a page)  write=0%  rate=N (a second)\n"

@@ -23,7 +23,7 @@ const char *workload_phase_name(const struct workload_phase *phase)
 	return phase->pattern->name;
 }
 
-static struct workload_ref make_ref(const struct workload_phase *phase, u64 key, u64 number)
+static struct workload_ref ref_at(const struct workload_phase *phase, u64 key, u64 number)
 {
 	struct rng rng = { mix64(key + number) };
 	u64 n = number - phase->first_ref;
@@ -48,23 +48,27 @@ size_t workload_generate(const struct workload *workload, u64 first, struct work
 		u64 left = phase->refs - (first + done - phase->first_ref);
 
 		for (left = min_u64(left, count - done); left; left--, done++)
-			refs[done] = make_ref(phase, key, first + done);
+			refs[done] = ref_at(phase, key, first + done);
 	}
 	return count;
 }
 
-int workload_visit(const struct workload *workload, u64 count,
-		   int (*visit)(struct workload_ref ref, void *context), void *context)
+void workload_cursor_init(struct workload_cursor *cursor, const struct workload *workload)
 {
-	bool *touched = xcalloc(workload->pages, sizeof(*touched));
-	struct workload_ref ref;
-	int result = 0;
+	*cursor = (struct workload_cursor){ workload, 0, xcalloc(workload->pages, sizeof(bool)) };
+}
 
-	for (u64 n = 0; n < count && !result && workload_generate(workload, n, &ref, 1); n++) {
-		ref.write |= workload->memory == WORKLOAD_ANON && !touched[ref.page];
-		touched[ref.page] = true;
-		result = visit(ref, context);
-	}
-	free(touched);
-	return result;
+bool workload_next(struct workload_cursor *cursor, struct workload_ref *ref)
+{
+	if (!workload_generate(cursor->workload, cursor->refs, ref, 1))
+		return false;
+	cursor->refs++;
+	ref->write |= cursor->workload->memory != WORKLOAD_FILE && !cursor->touched[ref->page];
+	cursor->touched[ref->page] = true;
+	return true;
+}
+
+void workload_cursor_free(struct workload_cursor *cursor)
+{
+	free(cursor->touched);
 }

@@ -6,9 +6,77 @@
 #include <unistd.h>
 
 #include "lib/error.h"
+#include "sim/trace/open.h"
 #include "workload/workload.h"
 
-#define MAX_SPEC_BYTES (4 * MIB)
+#define MAX_SPEC_BYTES	(4 * MIB)
+#define READ_ENTRIES	(1U << 16)
+#define SMALL_PAGES	4096
+
+static int by_number(const void *left, const void *right)
+{
+	const u64 *a = left, *b = right;
+
+	return (*a > *b) - (*a < *b);
+}
+
+/*
+ * The place in memory of each page, by id. A trace of small numbers keeps them. Addresses and
+ * block numbers lie too far apart, so they are packed, in the same order.
+ */
+static u32 *place_pages(const struct pages *pages, u64 *span_pages)
+{
+	u64 *sorted = xcalloc(pages->count, sizeof(*sorted)), highest;
+	u32 *places = xcalloc(pages->count, sizeof(*places));
+	bool keep;
+
+	memcpy(sorted, pages->numbers, pages->count * sizeof(*sorted));
+	qsort(sorted, pages->count, sizeof(*sorted), by_number);
+	highest = sorted[pages->count - 1];
+	keep = highest < max_u64(2ULL * pages->count, SMALL_PAGES);
+	for (u32 rank = 0; rank < pages->count; rank++)
+		places[pages_find(pages, sorted[rank])] = keep ? sorted[rank] : rank;
+	*span_pages = keep ? highest + 1 : pages->count;
+	free(sorted);
+	return places;
+}
+
+static void adopt_log(struct workload_phase *phase, const struct trace *trace,
+		      const struct ref_log *log)
+{
+	u32 *places = place_pages(&trace->pages, &phase->pages);
+
+	phase->trace = xcalloc(trace->references, sizeof(*phase->trace));
+	for (size_t i = 0; i < log->count; i++) {
+		u32 ref = log->refs[i];
+
+		if (ref != REF_TICK)
+			phase->trace[phase->trace_refs++] =
+				(struct workload_ref){ places[ref_page(ref)], ref_writes(ref) };
+	}
+	free(places);
+}
+
+static int read_trace(struct workload_phase *phase, const char *path,
+		      const struct trace_options *options)
+{
+	struct ref_log log = {};
+	struct trace *trace;
+	int err = trace_open(path, options, &trace);
+
+	if (err)
+		return err;
+	do {
+		err = (int)ref_log_read(&log, trace, READ_ENTRIES);
+	} while (err > 0);
+	if (!err && !trace->references)
+		err = fail(EINVAL, "%s has no references", path);
+	if (!err)
+		adopt_log(phase, trace, &log);
+	ref_log_free(&log);
+	trace_close(trace);
+	return err;
+}
 
 static int read_spec(const char *path, char *text)
 {
@@ -41,13 +109,13 @@ struct workload *workload_open(const char *spec)
 	char *text;
 
 	if (spec[0] != '@')
-		return workload_parse(spec, page_bytes, NULL);
+		return workload_parse(spec, page_bytes, read_trace);
 
 	text = xcalloc(MAX_SPEC_BYTES + 1, 1);
 	if (!read_spec(spec + 1, text)) {
 		size_t skip = strncmp(text, byte_order_mark, 3) ? 0 : 3;
 
-		workload = workload_parse(text + skip, page_bytes, NULL);
+		workload = workload_parse(text + skip, page_bytes, read_trace);
 		if (!workload)
 			set_failure("%s: %s", spec + 1, failure());
 	}

@@ -18,7 +18,7 @@ static int sequential_prepare(struct workload_phase *phase)
 static u64 sequential_page(const struct workload_phase *phase, u64 n,
 			   struct rng *rng __maybe_unused)
 {
-	return phase->refs <= phase->pages ? n : (unsigned __int128)n * phase->pages / phase->refs;
+	return phase->refs <= phase->pages ? n : (__uint128_t)n * phase->pages / phase->refs;
 }
 
 static u64 cyclic_page(const struct workload_phase *phase, u64 n, struct rng *rng __maybe_unused)
@@ -128,7 +128,7 @@ static const struct pattern patterns[] = {
 	{ "strided", " size stride ", strided_prepare, strided_page },
 	{ "scan", " size hot every ", scan_prepare, scan_page },
 	{ "phases", " size hot every step ", moving_prepare, moving_page },
-	{ "replay", " trace ", replay_prepare, replay_page },
+	{ "replay", " trace format column write-column page-size ", replay_prepare, replay_page },
 };
 
 const struct pattern *pattern_find(const char *name)

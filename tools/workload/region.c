@@ -96,6 +96,28 @@ static int map_pages(struct region *region, const struct workload *workload, siz
 	return err;
 }
 
+/* A change of protection that spans more than a page table is flushed whole, not page by page. */
+static int map_decoy(struct region *region, size_t bytes)
+{
+	char *decoy = mmap(NULL, bytes, PROT_READ | PROT_WRITE,
+			   MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
+
+	if (decoy == MAP_FAILED)
+		return fail_errno("cannot map %s", format_size(bytes).text);
+	madvise(decoy, bytes, MADV_NOHUGEPAGE);
+	decoy[0] = 1;
+	decoy[bytes - 1] = 1;
+	region->decoy = decoy;
+	region->decoy_bytes = bytes;
+	return 0;
+}
+
+void region_flush_tlb(const struct region *region)
+{
+	mprotect(region->decoy, region->decoy_bytes, PROT_NONE);
+	mprotect(region->decoy, region->decoy_bytes, PROT_READ);
+}
+
 int region_map(struct region *region, const struct workload *workload)
 {
 	/* What one page table maps: the size of a huge page. */
@@ -113,6 +135,8 @@ int region_map(struct region *region, const struct workload *workload)
 		.reserved_bytes = bytes + 2 * align_bytes,
 	};
 	err = map_pages(region, workload, bytes);
+	if (!err && workload->flush_tlb)
+		err = map_decoy(region, align_bytes + workload->page_bytes);
 	if (err)
 		region_unmap(region);
 	return err;
@@ -120,5 +144,7 @@ int region_map(struct region *region, const struct workload *workload)
 
 void region_unmap(struct region *region)
 {
+	if (region->decoy)
+		munmap(region->decoy, region->decoy_bytes);
 	munmap(region->reserved, region->reserved_bytes);
 }

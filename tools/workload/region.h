@@ -11,6 +11,8 @@ struct region {
 	/* It lies within a larger reservation, so that it merges with no other mapping. */
 	void *reserved;
 	size_t reserved_bytes;
+	char *decoy;		/* two pages, far apart, for region_flush_tlb() */
+	size_t decoy_bytes;
 	/* How many writes each page has had at the start: a file is filled, the rest is zero. */
 	u32 initial_writes;
 };
@@ -27,6 +29,12 @@ static inline u32 region_increment(u64 page)
 /* Maps the workload's pages, with none of them resident. */
 int region_map(struct region *region, const struct workload *workload);
 void region_unmap(struct region *region);
+
+/*
+ * For a workload with flush_tlb: empties the process's TLB. Reclaim clears accessed bits without
+ * doing that, and a page that the TLB still holds does not set its bit again.
+ */
+void region_flush_tlb(const struct region *region);
 
 /* Where memory=file puts its file. */
 const char *region_directory(const struct workload *workload);

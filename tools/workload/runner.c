@@ -49,7 +49,7 @@ static bool touch(struct runner *runner, struct workload_ref ref)
 	struct write_count *writes = &runner->writes[ref.page];
 	u32 increment = region_increment(ref.page), least = atomic_load(&writes->ended), found;
 
-	if (ref.write || (!least && workload->memory == WORKLOAD_ANON)) {
+	if (ref.write || (!least && workload->memory != WORKLOAD_FILE)) {
 		atomic_fetch_add(&writes->begun, 1);
 		found = atomic_fetch_add(word, increment);
 		atomic_fetch_add(&writes->ended, 1);
@@ -65,19 +65,20 @@ static bool touch(struct runner *runner, struct workload_ref ref)
 /* Waits until reference @ref is due. Returns false if the run is over. */
 static bool wait_for_turn(const struct stretch *stretch, u64 ref)
 {
-	unsigned __int128 done = ref - stretch->first_ref;
+	__uint128_t done = ref - stretch->first_ref;
 	u64 due_ns = stretch->rate ? stretch->start_ns + done * NSEC_PER_SEC / stretch->rate : 0;
 
 	while (!atomic_load(&stretch->runner->stopped)) {
 		u64 time_ns = due_ns || stretch->deadline_ns ? now_ns() : 0;
 		struct timespec nap = {};
 
-		if (stretch->deadline_ns && time_ns >= stretch->deadline_ns)
+		if (stretch->deadline_ns && time_ns >= stretch->deadline_ns) {
 			runner_stop(stretch->runner);
-		else if (time_ns >= due_ns)
+			break;
+		}
+		if (time_ns >= due_ns)
 			return true;
-		else
-			nap.tv_nsec = (long)min_u64(due_ns - time_ns, LONGEST_SLEEP_NS);
+		nap.tv_nsec = (long)min_u64(due_ns - time_ns, LONGEST_SLEEP_NS);
 		nanosleep(&nap, NULL);
 	}
 	return false;
@@ -98,6 +99,8 @@ static void *work(void *argument)
 
 		if (!atomic_compare_exchange_strong(&stretch->next_ref, &first, first + count))
 			continue;
+		if (runner->workload->flush_tlb)
+			region_flush_tlb(&runner->region);
 		workload_generate(runner->workload, first, refs, count);
 		for (size_t i = 0; i < count; i++) {
 			if (likely(touch(runner, refs[i])))

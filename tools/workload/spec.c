@@ -7,6 +7,7 @@
 
 #include "lib/error.h"
 #include "lib/units.h"
+#include "sim/trace/open.h"
 #include "workload/pattern.h"
 
 #define MAX_REFS		(1ULL << 60)
@@ -15,7 +16,8 @@
 
 /* In the order in which they are applied: a percentage needs the size. */
 enum key {
-	KEY_SIZE, KEY_TRACE, KEY_HOT, KEY_SHARE, KEY_ALPHA, KEY_STRIDE, KEY_STEP, KEY_EVERY,
+	KEY_SIZE, KEY_HOT, KEY_SHARE, KEY_ALPHA, KEY_STRIDE, KEY_STEP, KEY_EVERY,
+	KEY_TRACE, KEY_FORMAT, KEY_COLUMN, KEY_WRITE_COLUMN, KEY_PAGE_SIZE,
 	/* Of any phase: */
 	KEY_OFFSET, KEY_REFS, KEY_WRITE, KEY_RATE,
 	/* Of the whole workload, in whichever phase they stand: */
@@ -24,7 +26,8 @@ enum key {
 };
 
 static const char *const key_names[KEY_COUNT] = {
-	"size", "trace", "hot", "share", "alpha", "stride", "step", "every",
+	"size", "hot", "share", "alpha", "stride", "step", "every",
+	"trace", "format", "column", "write-column", "page-size",
 	"offset", "refs", "write", "rate",
 	"memory", "dir", "thp", "threads", "seed", "time",
 };
@@ -122,9 +125,6 @@ static int set_phase_key(struct workload_phase *phase, enum key key, const char 
 	switch (key) {
 	case KEY_SIZE:
 		return parse_extent(text, page_bytes, 0, &phase->pages);
-	case KEY_TRACE:
-		phase->trace_path = unescaped(text);
-		return 0;
 	case KEY_HOT:
 		return parse_extent(text, page_bytes, phase->pages, &phase->hot_pages);
 	case KEY_SHARE:
@@ -143,8 +143,10 @@ static int set_phase_key(struct workload_phase *phase, enum key key, const char 
 		return strcmp(text, "forever") ? parse_count(text, MAX_REFS, &phase->refs) : 0;
 	case KEY_WRITE:
 		return parse_share(text, &phase->write_share);
-	default:
+	case KEY_RATE:
 		return parse_count(text, NSEC_PER_SEC, &phase->rate);
+	default:	/* load_trace() takes the rest */
+		return 0;
 	}
 }
 
@@ -214,6 +216,29 @@ static int collect_value(struct parser *parser, const struct pattern *pattern, c
 	return 0;
 }
 
+static int load_trace(struct parser *parser, struct workload_phase *phase)
+{
+	const char *const *values = parser->values;
+	struct trace_options options = {
+		.form = values[KEY_FORMAT],
+		.column = values[KEY_COLUMN],
+		.write_column = values[KEY_WRITE_COLUMN],
+	};
+	char *path;
+	int err;
+
+	if (!values[KEY_TRACE])
+		return fail(EINVAL, "say what to replay, as in replay:trace=FILE");
+	if (values[KEY_PAGE_SIZE] && parse_size(values[KEY_PAGE_SIZE], &options.page_bytes))
+		return fail(EINVAL, "page-size: %s", failure());
+	if (!parser->read_trace)
+		return fail(EINVAL, "traces cannot be read here");
+	path = unescaped(values[KEY_TRACE]);
+	err = parser->read_trace(phase, path, &options);
+	free(path);
+	return err;
+}
+
 static int apply_values(struct parser *parser, struct workload_phase *phase)
 {
 	struct workload *workload = parser->workload;
@@ -227,13 +252,7 @@ static int apply_values(struct parser *parser, struct workload_phase *phase)
 		    set_phase_key(phase, key, text, workload->page_bytes))
 			return fail(EINVAL, "%s: %s", key_names[key], failure());
 	}
-	if (!pattern_takes(phase->pattern, KEY_TRACE))
-		return 0;
-	if (!phase->trace_path)
-		return fail(EINVAL, "say what to replay, as in replay:trace=FILE");
-	if (!parser->read_trace)
-		return fail(EINVAL, "traces cannot be read here");
-	return parser->read_trace(phase, workload->page_bytes);
+	return pattern_takes(phase->pattern, KEY_TRACE) ? load_trace(parser, phase) : 0;
 }
 
 static struct workload_phase *add_phase(struct parser *parser, const struct pattern *pattern)
@@ -342,7 +361,6 @@ void workload_free(struct workload *workload)
 		return;
 	for (size_t i = 0; i < workload->phase_count; i++) {
 		free(workload->phases[i].zipf);
-		free(workload->phases[i].trace_path);
 		free(workload->phases[i].trace);
 	}
 	free(workload->phases);

@@ -15,6 +15,7 @@
 #define WORKLOAD_MAX_THREADS	1024
 
 struct pattern;
+struct trace_options;
 struct zipf;
 
 struct workload_ref {
@@ -39,7 +40,6 @@ struct workload_phase {
 	double hot_share;
 	double alpha;
 	struct zipf *zipf;
-	char *trace_path;
 	struct workload_ref *trace;
 	u64 trace_refs;
 };
@@ -61,11 +61,13 @@ struct workload {
 	u64 time_ns;		/* a run ends after so long; 0 for no limit */
 	enum workload_memory memory;
 	bool thp;
+	bool flush_tlb;		/* often, so that every reference sets the accessed bit */
 	char *directory;	/* for memory=file; NULL for the default */
 };
 
-/* Fills in trace, trace_refs and pages of a replay phase, from its trace_path. */
-typedef int (*workload_trace_reader)(struct workload_phase *phase, u64 page_bytes);
+/* Fills in trace, trace_refs and pages of a replay phase. */
+typedef int (*workload_trace_reader)(struct workload_phase *phase, const char *path,
+				     const struct trace_options *options);
 
 /*
  * Parses a spec such as "zipf:size=32M,refs=100000". Does no I/O itself: with a NULL
@@ -87,11 +89,19 @@ size_t workload_generate(const struct workload *workload, u64 first, struct work
 			 size_t count);
 
 /*
- * Calls @visit for each of the first @count references as a runner makes them, which differs in
- * one way: the first touch of anonymous memory is a write, since a read would map the shared
- * zero page and take no frame. Stops at, and returns, the first result that is not 0.
+ * The string in order as a runner makes it, which differs in one way: the first touch of
+ * memory that is not a file's is a write. A read would map the shared zero page, or one that
+ * reclaim drops without swapping it.
  */
-int workload_visit(const struct workload *workload, u64 count,
-		   int (*visit)(struct workload_ref ref, void *context), void *context);
+struct workload_cursor {
+	const struct workload *workload;
+	u64 refs;		/* given so far */
+	bool *touched;
+};
+
+void workload_cursor_init(struct workload_cursor *cursor, const struct workload *workload);
+/* Returns false at the end. */
+bool workload_next(struct workload_cursor *cursor, struct workload_ref *ref);
+void workload_cursor_free(struct workload_cursor *cursor);
 
 #endif

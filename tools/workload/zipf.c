@@ -57,7 +57,7 @@ static void pair_bands(struct zipf *zipf, double *load)
 struct zipf *zipf_create(u64 items, double alpha)
 {
 	struct zipf *zipf = xcalloc(1, sizeof(*zipf));
-	double load[MAX_BANDS], total = 0;
+	double load[MAX_BANDS] = {}, total = 0;
 
 	zipf->alpha = alpha;
 	for (u64 rank = 1; rank <= items; zipf->count++) {
@@ -71,7 +71,7 @@ struct zipf *zipf_create(u64 items, double alpha)
 		total += load[zipf->count];
 	}
 	for (u32 i = 0; i < zipf->count; i++)
-		load[i] = fmax(load[i] * zipf->count / total, 0);
+		load[i] *= zipf->count / total;
 	pair_bands(zipf, load);
 	return zipf;
 }
