@@ -1,0 +1,134 @@
+// SPDX-License-Identifier: GPL-2.0
+/* A trial of any command. The module records it while it runs under the limit. */
+#include <fcntl.h>
+#include <signal.h>
+#include <stdlib.h>
+#include <sys/sysinfo.h>
+
+#include "compare/measure.h"
+#include "compare/recorded.h"
+#include "compare/survey.h"
+#include "lib/error.h"
+#include "lib/launch.h"
+#include "lib/system.h"
+#include "recording/capture.h"
+
+#define SWAP_ONE_IN	4	/* of the machine's memory: a command's needs are not known */
+#define CENSUS_ONE_IN	20	/* of the time goes to taking them, at most */
+
+struct experiment {
+	struct trial *trial;
+	struct cgroup *cgroup;
+	struct client *client;
+	struct capture *capture;
+	struct launch launch;
+	u64 next_census_ns;
+	u64 peak_pages;
+};
+
+int prepare_for_command(void)
+{
+	struct client *client = client_open();
+	struct sysinfo info = {};
+	int err;
+
+	/* Change nothing if the trial cannot be made. */
+	if (!client)
+		return -ENODEV;
+	client_close(client);
+	sysinfo(&info);
+	err = system_need_swap((u64)info.totalram * info.mem_unit / SWAP_ONE_IN);
+	return err ? err : system_stop_swap_readahead();
+}
+
+/*
+ * The pages go with the process, and nobody can tell when that will be. So keep the latest census
+ * of a busy process that had not begun to give its memory back.
+ */
+static int observe(const struct recording_tick *tick, void *context)
+{
+	struct experiment *run = context;
+	u64 start_ns = now_ns(), pages = 0;
+	struct census census = {};
+
+	if (start_ns < run->next_census_ns || !tick->counts.accessed_pages)
+		return 0;
+	if (!survey_watch(&census, run->client, capture_watch(run->capture)))
+		for (size_t i = 0; i < census.count; i++)
+			pages += census.runs[i].pages;
+	run->peak_pages = max_u64(run->peak_pages, pages);
+	if (pages && pages >= run->peak_pages - run->peak_pages / 8) {
+		census_free(&run->trial->census);
+		run->trial->census = census;
+	} else {
+		census_free(&census);
+	}
+	run->next_census_ns = start_ns + CENSUS_ONE_IN * (now_ns() - start_ns);
+	return 0;
+}
+
+static int record(struct experiment *run, const struct vmlab_config *config, FILE *stream)
+{
+	struct capture_options options = {
+		.config = *config, .argv = run->launch.argv, .observe = observe, .context = run,
+	};
+	int err = cgroup_add(run->cgroup, run->launch.pid);
+
+	if (err)
+		return err;
+	run->capture = capture_start(run->launch.pid, &options);
+	if (!run->capture)
+		return -EIO;
+	err = launch_release(&run->launch);
+	if (!err)
+		err = capture_run(run->capture, stream, "the recording");
+	if (capture_close(run->capture).had_children)
+		note("%s had children: they shared its limit, but their pages and faults are %s",
+		     run->launch.argv[0], "left out");
+	return err;
+}
+
+static int run_command(struct experiment *run, const struct vmlab_config *config, FILE *stream)
+{
+	u64 written_before = pages_written(false) + pages_written(true);
+	int err = launch_hold(&run->launch);
+
+	if (err)
+		return err;
+	err = record(run, config, stream);
+	if (err)
+		launch_stop(&run->launch, SIGKILL);
+	else
+		launch_wait(&run->launch);
+	run->trial->counts.writebacks = pages_written(false) + pages_written(true) - written_before;
+	return cgroup_check_oom(run->cgroup) ? -ENOMEM : err;
+}
+
+int measure_command(struct trial *trial, struct trial_command *command, u64 memory_bytes)
+{
+	struct experiment run = {
+		.trial = trial,
+		.launch = { .argv = command->argv, .stdout_to_stderr = command->stdout_to_stderr },
+	};
+	FILE *stream = tmpfile();
+	struct reader *reader;
+	int err;
+
+	if (!stream)
+		return fail_errno("cannot make a file in /tmp for the recording");
+	fcntl(fileno(stream), F_SETFD, FD_CLOEXEC);
+	trial->memory_bytes = memory_bytes;
+	run.client = client_open();
+	run.cgroup = run.client ? limited_cgroup(memory_bytes) : NULL;
+	err = run.cgroup ? run_command(&run, &command->config, stream) : -EIO;
+	cgroup_destroy(run.cgroup);
+	client_close(run.client);
+	command->status = run.launch.status;
+	if (err) {
+		fclose(stream);
+		return err;
+	}
+	rewind(stream);
+	reader = reader_new(stream, "the recording");
+	return reader ? trial_from_recording(trial, reader) : -EIO;
+}

@@ -1,0 +1,122 @@
+// SPDX-License-Identifier: GPL-2.0
+#include <stdlib.h>
+
+#include "compare/recorded.h"
+#include "lib/error.h"
+#include "recording/lives.h"
+#include "recording/source.h"
+
+struct span_state {
+	u64 address;
+	u64 resident;
+	u64 used;	/* accessed since each page began */
+};
+
+struct follower {
+	struct trial *trial;
+	const struct reader *reader;
+	struct lives lives;
+	struct span_state *spans;	/* by id */
+	size_t span_capacity;
+
+	u64 held_pages;			/* resident and used, now */
+	u64 pressed_pages;		/* the most held since the first eviction */
+	u64 returns;			/* of used pages that had been evicted */
+	bool pressed;
+};
+
+static void follow_step(struct follower *follower, const struct span_step *step)
+{
+	struct span_state *span = &follower->spans[step->id];
+	u64 old = span->used & ~step->ended_before;
+
+	follower->held_pages -= count_pages(span->resident & span->used);
+	follower->returns += count_pages(old & ~step->was_resident & step->accessed);
+	span->address = step->address;
+	span->resident = step->resident;
+	span->used = (old | step->accessed) & ~step->ended_after;
+	follower->held_pages += count_pages(span->resident & span->used);
+	follower->pressed |= (span->used & ~span->resident) != 0;
+}
+
+static void take_snapshot(struct follower *follower)
+{
+	struct trial *trial = follower->trial;
+	struct snapshot *snapshot = trial_next_snapshot(trial);
+	const struct trace_source *source = trial->trace->source;
+
+	if (!snapshot)
+		return;
+	snapshot->position = trial->log.count;
+	snapshot->pages = xcalloc(follower->held_pages, sizeof(u64));
+	for (u32 id = 0; id < follower->lives.ids.count; id++) {
+		const struct span_state *span = &follower->spans[id];
+
+		for_each_bit(bit, span->resident & span->used)
+			snapshot->pages[snapshot->count++] =
+				recording_source_page(source, span->address + bit * source->page_bytes);
+	}
+}
+
+static int follow_tick(struct follower *follower)
+{
+	const struct recording_tick *tick = &follower->reader->tick;
+	struct lives *lives = &follower->lives;
+	int err = lives_add(lives, tick);
+
+	if (err)
+		return err;
+	follower->spans = grow_zeroed(follower->spans, &follower->span_capacity, lives->ids.count,
+				      sizeof(*follower->spans));
+	for (size_t i = 0; i < lives->step_count; i++)
+		follow_step(follower, &lives->steps[i]);
+	if (follower->pressed && tick->counts.accessed_pages) {
+		follower->pressed_pages = max_u64(follower->pressed_pages, follower->held_pages);
+		take_snapshot(follower);
+	}
+	return 0;
+}
+
+/*
+ * Refaults have two lower bounds. Returns miss a page that left and came back within one tick.
+ * Major faults miss one that readahead brought back, and may include a file page's first touch.
+ */
+static void count_faults(struct follower *follower)
+{
+	struct trial *trial = follower->trial;
+	const struct pages *pages = &trial->trace->pages;
+	u64 major_faults = follower->reader->major_faults, file_pages = 0;
+
+	for (u32 page = 0; page < pages->count; page++)
+		file_pages += !!(pages->flags[page] & PAGE_FILE);
+	trial->counts.references = trial->trace->references;
+	trial->counts.first_touches = trace_pages(trial->trace);
+	trial->counts.faults = trial->counts.first_touches;
+	if (follower->pressed)
+		trial->counts.faults += max_u64(follower->returns,
+						major_faults - min_u64(major_faults, file_pages));
+}
+
+int trial_from_recording(struct trial *trial, struct reader *reader)
+{
+	struct follower follower = { .trial = trial, .reader = reader };
+	ssize_t got;
+	int err = 0;
+
+	/* One entry at a time, so that at each mark the reader is still on that tick. */
+	trial->trace = trace_new(recording_source(reader));
+	while (!err && (got = ref_log_read(&trial->log, trial->trace, 1))) {
+		if (got < 0)
+			err = (int)got;
+		else if (trial->log.refs[trial->log.count - 1] == REF_TICK)
+			err = follow_tick(&follower);
+	}
+	count_faults(&follower);
+	trial->frames = follower.pressed_pages;
+	if (!trial->frames)
+		trial->frames = max_u64(trial->counts.first_touches,
+					trial->memory_bytes / reader->info.page_bytes);
+	lives_free(&follower.lives);
+	free(follower.spans);
+	return err;
+}
