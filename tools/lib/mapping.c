@@ -104,3 +104,12 @@ const char *kernel_list_name(unsigned int list)
 
 	return list < VMLAB_LISTS ? names[list] : "unknown";
 }
+
+struct label aging_bits(u8 aging)
+{
+	struct label bits = {};
+
+	for (int i = 0; i < 8; i++)
+		bits.text[i] = aging & 0x80 >> i ? '1' : '0';
+	return bits;
+}

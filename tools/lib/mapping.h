@@ -37,5 +37,7 @@ const struct vmlab_mapping *mapping_find(const struct vmlab_mapping *mappings, s
 
 /* "inactive_anon", "swapped" and so on, for an enum vmlab_list. */
 const char *kernel_list_name(unsigned int list);
+/* An Aging counter in binary, the latest tick first. */
+struct label aging_bits(u8 aging);
 
 #endif

@@ -3,7 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "vmlabctl/command.h"
+#include "vmlabctl/help.h"
 
 static const char *const group_titles[] = {
 	[GROUP_OBSERVE] = "Watch real processes (needs the module and root)",
@@ -12,6 +12,21 @@ static const char *const group_titles[] = {
 	[GROUP_TEACH] = "Teach and learn",
 	[GROUP_SET_UP] = "Set up",
 };
+
+const char *help_group_title(enum command_group group)
+{
+	return group_titles[group];
+}
+
+const char *help_name_below(const struct command *parent, const struct command *command)
+{
+	size_t length = parent ? strlen(parent->name) : 0;
+	const char *name = command->name;
+
+	if (!parent)
+		return strchr(name, ' ') ? NULL : name;
+	return !strncmp(name, parent->name, length) && name[length] == ' ' ? name + length + 1 : NULL;
+}
 
 void help_overview(void)
 {
@@ -40,16 +55,16 @@ static void print_lines(const char *first, const char *later, const char *text)
 
 static void print_subcommands(const struct command *parent)
 {
-	size_t count, length = strlen(parent->name);
+	size_t count;
 	const struct command *const *table = command_table(&count);
 	const char *title = "\nCommands:\n";
 
 	for (size_t i = 0; i < count; i++) {
-		const char *name = table[i]->name;
+		const char *name = help_name_below(parent, table[i]);
 
-		if (strncmp(name, parent->name, length) != 0 || name[length] != ' ')
+		if (!name)
 			continue;
-		printf("%s  %-14s %s\n", title, name + length + 1, table[i]->summary);
+		printf("%s  %-14s %s\n", title, name, table[i]->summary);
 		title = "";
 	}
 }
@@ -90,28 +105,53 @@ void help_command(const struct command *command)
 	print_lines("  ", "  ", command->examples);
 }
 
+static bool man_page;
+static bool completion;
+
+static int explain(const struct arguments *args)
+{
+	char *name = xasprintf("%s%s%s", args->words[0], args->count > 1 ? " " : "",
+			       args->count > 1 ? args->words[1] : "");
+	const struct command *command = command_find(name);
+	int err = command ? 0 : fail_usage("there is no command '%s'", name);
+
+	if (command)
+		help_command(command);
+	free(name);
+	return err;
+}
+
 static int run_help(const struct arguments *args)
 {
-	const struct command *command;
-
-	if (!args->count) {
+	if (man_page + completion + !!args->count > 1 || args->count > 2)
+		return fail_usage("give one command, or --man, or --completion");
+	if (args->count)
+		return explain(args);
+	if (man_page)
+		help_man_page();
+	else if (completion)
+		help_completion();
+	else
 		help_overview();
-		return 0;
-	}
-	command = command_find(args->words[0]);
-	if (!command)
-		return fail_usage("there is no command '%s'", args->words[0]);
-	help_command(command);
 	return 0;
 }
+
+static const struct option_spec options[] = {
+	OPTION("man", OPT_FLAG, &man_page, NULL, "print the man page, in roff"),
+	OPTION("completion", OPT_FLAG, &completion, NULL, "print the completion for bash"),
+	OPTIONS_END,
+};
 
 static const struct command help = {
 	.name = "help",
 	.group = GROUP_SET_UP,
 	.summary = "explain a command",
-	.usage = "[COMMAND]",
+	.usage = "[COMMAND]\n--man|--completion",
 	.about = "Lists the commands, or explains one.",
-	.examples = "vmlabctl help watch",
+	.examples = "vmlabctl help watch\n"
+		    "vmlabctl help --man | man -l -\n"
+		    "source <(vmlabctl help --completion)",
+	.options = options,
 	.run = run_help,
 };
 COMMAND(help);

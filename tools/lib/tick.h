@@ -1,0 +1,21 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* Arithmetic on the module's ticks. */
+#ifndef VMLAB_LIB_TICK_H
+#define VMLAB_LIB_TICK_H
+
+#include "lib/util.h"
+#include "uapi/vmlab.h"
+
+/* Adds the counts and costs of @tick to @total, which keeps the greater of each time. */
+void tick_add(struct vmlab_tick *total, const struct vmlab_tick *tick);
+
+/* Resident pages outside the working set. It is low if some of that set is not resident. */
+static inline u64 tick_cold_pages(const struct vmlab_tick *tick)
+{
+	return tick->resident_pages - min_u64(tick->wss_pages, tick->resident_pages);
+}
+
+/* The window of a point of the working-set curve; VMLAB_NEVER for the last. */
+u64 tick_curve_window_ns(size_t point);
+
+#endif

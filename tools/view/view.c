@@ -1,0 +1,252 @@
+// SPDX-License-Identifier: GPL-2.0
+/* The view's loop: ticks, keys and surveys come in, and frames go out. */
+#include <stdarg.h>
+#include <stdio.h>
+#include <stdlib.h>
+
+#include "lib/error.h"
+#include "lib/interrupt.h"
+#include "view/state.h"
+
+#define FRAME_NS	(200 * NSEC_PER_MSEC)
+#define MESSAGE_NS	(4 * NSEC_PER_SEC)
+/* Surveys that no key asked for take at most this share of a CPU, or the budget if less. */
+#define SURVEY_PPM	50000
+
+bool view_possible(void)
+{
+	return screen_possible();
+}
+
+void view_say(struct view *view, const char *fmt, ...)
+{
+	va_list args;
+
+	va_start(args, fmt);
+	vsnprintf(view->message, sizeof(view->message), fmt, args);
+	va_end(args);
+	view->message_until_ns = now_ns() + MESSAGE_NS;
+}
+
+static void forget_map(struct view *view)
+{
+	const struct vmlab_config *config = &view->targets->config;
+
+	grid_free(view->map);
+	view->map = NULL;
+	view->usage = (struct vmlab_usage){};
+	view->zooms[0] = (struct grid_scope){
+		.range = { config->start, config->end ? config->end : ALL_ADDRESSES.end },
+	};
+	view->depth = 0;
+	view->cursor = 0;
+	view->stale = true;
+	survey_cancel(&view->survey);
+}
+
+void view_focus(struct view *view, const struct target *target)
+{
+	if (target->id != view->focus.id)
+		forget_map(view);
+	view->focus = *target;
+}
+
+/* So a script's view is of the program that it runs. A near tie does not make it flit. */
+static void follow_largest(struct view *view)
+{
+	const struct target *now = targets_find(view->targets, view->focus.pid);
+	struct target **ranked;
+
+	if (!view->targets->count || (now && view->focus_chosen))
+		return;
+	ranked = rank_targets(view->targets, view->in_list ? view->rank : RANK_WSS);
+	if (!now || view->in_list || ranked[0]->tick.wss_pages > 2 * now->tick.wss_pages)
+		view_focus(view, ranked[0]);
+	view->focus_chosen = false;
+	free(ranked);
+}
+
+static void on_tick(struct view *view, const struct target_event *event)
+{
+	const struct target *target = event->target;
+
+	if (target->id != view->focus.id)
+		return;
+	if (target->tick.flags & VMLAB_TICK_EXEC) {
+		view_say(view, "pid %d is a new program now, so its history starts again",
+			 target->pid);
+		forget_map(view);
+	}
+	if (event->record.head.lost_ticks)
+		view_say(view, "%u ticks were lost", event->record.head.lost_ticks);
+	view->focus = *target;
+	view->misses_children |= targets_misses_children(view->targets, target);
+}
+
+static void on_event(struct view *view, const struct target_event *event)
+{
+	switch (event->type) {
+	case TARGET_JOINED:
+	case TARGET_TICK:
+		on_tick(view, event);
+		break;
+	case TARGET_LEFT:
+		if (event->target->id == view->focus.id && view->targets->count && !view->in_list)
+			view_say(view, "pid %d (%s) %s", event->target->pid, event->target->comm,
+				 targets_why_left(event));
+		if (event->target->id == view->focus.id)
+			follow_largest(view);
+		break;
+	case TARGET_REFUSED:
+		view_say(view, "%s", failure());
+		break;
+	case TARGET_ROUND:
+		follow_largest(view);
+		view->quit |= view->targets->rounds == view->options->rounds;
+		break;
+	case TARGET_DONE:
+		view->ended = true;
+		view->quit |= view->options->rounds || screen_input() < 0;
+	}
+}
+
+/* A flood of ticks must not keep out the keys. */
+static int take_events(struct view *view)
+{
+	u64 until_ns = now_ns() + FRAME_NS;
+	struct target_event event;
+	int got = 0;
+
+	while (!view->ended && !view->quit && now_ns() < until_ns &&
+	       (got = targets_next(view->targets, &event)) > 0)
+		on_event(view, &event);
+	return got < 0 ? got : 0;
+}
+
+/* Returns whether there is a new map. */
+static bool collect_survey(struct view *view)
+{
+	struct survey *survey = &view->survey;
+	u64 budget_ppm = view->targets->config.budget_ppm;
+	u64 share_ppm = budget_ppm ? min_u64(budget_ppm, SURVEY_PPM) : SURVEY_PPM;
+
+	if (!survey_collect(survey) || survey->cancelled)
+		return false;
+	view->stale = false;
+	view->next_survey_ns = view->surveyed_ns +
+			       max_u64(FRAME_NS, survey->cpu_ns * VMLAB_MAX_BUDGET_PPM / share_ppm);
+	if (!survey->map)
+		return false;
+	grid_free(view->map);
+	view->map = survey->map;
+	if (survey->with_usage)
+		view->usage = survey->usage;
+	return true;
+}
+
+static int start_survey(struct view *view)
+{
+	struct survey *survey = &view->survey;
+	bool news = view->surveyed_tick != view->focus.tick.tick;
+
+	if (survey->running || view->in_list || view->ended || !view->focus.ticks)
+		return 0;
+	if (!view->stale && !(news && (view_paused(view) || now_ns() >= view->next_survey_ns)))
+		return 0;
+	survey->id = view->focus.id;
+	survey->scope = view->zooms[view->depth];
+	/* A zoom should answer at once, and changes no histogram. */
+	survey->with_usage = !view->stale || !view->map || (news && view_paused(view));
+	view->surveyed_tick = view->focus.tick.tick;
+	view->surveyed_ns = now_ns();
+	return survey_start(survey);
+}
+
+/* Keys that are typed ahead of a zoom wait for its map, which they are meant for. */
+static bool ready_for_keys(const struct view *view)
+{
+	return !view->stale || !view->map || view->in_list || view->ended ||
+	       now_ns() - view->surveyed_ns > NSEC_PER_SEC;
+}
+
+/* Returns whether any was pressed, or fails. */
+static int take_keys(struct view *view)
+{
+	int key, pressed = 0;
+
+	while (!view->quit && ready_for_keys(view) && (key = screen_key()) != PRESSED_NOTHING) {
+		int err = keys_press(view, key);
+
+		if (!err)
+			err = start_survey(view);
+		if (err)
+			return err;
+		pressed = 1;
+	}
+	return pressed;
+}
+
+static int loop(struct view *view)
+{
+	u64 frame_ns = 0;
+
+	while (!view->quit && !interrupt_signal() && !screen_hung_up()) {
+		int fds[] = { view->survey.done_fd, -1 };
+		int got = take_events(view);
+
+		if (collect_survey(view) || now_ns() - frame_ns >= FRAME_NS) {
+			frame_ns = now_ns();
+			frame_draw(view);
+		}
+		if (!got)
+			got = take_keys(view);
+		if (got > 0)
+			frame_draw(view);
+		if (got >= 0)
+			got = start_survey(view);
+		if (ready_for_keys(view))
+			fds[1] = screen_input();
+		if (!got && !view->quit)
+			got = targets_wait(view->targets, fds, ARRAY_SIZE(fds), FRAME_NS);
+		if (got)
+			return got;
+	}
+	return 0;
+}
+
+/* The picture goes with the screen, so its gist is left behind. */
+static void sum_up(const struct view *view)
+{
+	const struct target *focus = &view->focus;
+
+	if (focus->ticks && !view->options->list_first)
+		note("pid %d (%s)%s: peak working set %s, peak resident %s, in %llu ticks",
+		     focus->pid, focus->comm, view->ended ? " exited" : "",
+		     view_size(view, focus->history.peak_wss_pages).text,
+		     view_size(view, focus->history.peak_resident_pages).text, focus->ticks);
+}
+
+int view_run(struct targets *targets, const struct view_options *options)
+{
+	struct view view = {
+		.targets = targets,
+		.options = options,
+		.in_list = options->list_first,
+		.rank = options->rank,
+	};
+	int err = survey_init(&view.survey, targets->client);
+
+	if (err)
+		return err;
+	follow_largest(&view);
+	err = screen_open();
+	if (!err) {
+		err = loop(&view);
+		screen_close();
+	}
+	survey_destroy(&view.survey);
+	grid_free(view.map);
+	if (!err)
+		sum_up(&view);
+	return err;
+}

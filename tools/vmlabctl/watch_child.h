@@ -1,0 +1,26 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* The life of the command in "watch -- COMMAND". */
+#ifndef VMLABCTL_WATCH_CHILD_H
+#define VMLABCTL_WATCH_CHILD_H
+
+#include <stdio.h>
+
+#include "lib/launch.h"
+#include "lib/selection.h"
+
+struct child {
+	struct launch launch;
+	struct selection *selection;
+	FILE *output;	/* what it wrote for the terminal while the view had that */
+};
+
+/* Starts @argv, held, and adds it to @selection. With @hide it is kept off the terminal. */
+int child_hold(struct child *child, char *const *argv, struct selection *selection, bool hide,
+	       bool stdout_to_stderr);
+/*
+ * Shows what was hidden. With @over, the watch ended because the command did; otherwise the
+ * command and its descendants are stopped. Returns the exit status for watch.
+ */
+int child_finish(struct child *child, bool over);
+
+#endif
