@@ -16,6 +16,7 @@
 #include "workload/workload.h"
 
 #define PAGE_BYTES	4096ULL
+#define SPAN_BYTES	(VMLAB_SPAN_PAGES * PAGE_BYTES)
 #define BASE		0x7f0000000000ULL
 #define TICK_NS		(100 * NSEC_PER_MSEC)
 #define WINDOW_TICKS	10
@@ -37,27 +38,28 @@ static int end_tick(struct fake *fake)
 {
 	struct recording_tick *tick = &fake->tick;
 	struct vmlab_tick *counts = &tick->counts;
-	u64 resident_before = counts->resident_pages;
 	int err;
 
-	tick->span_count = 0;
-	counts->resident_pages = 0;
 	counts->accessed_pages = 0;
 	counts->wss_pages = 0;
-	for (struct vmlab_span *span = fake->memory; span < fake->memory + fake->span_count; span++) {
-		if (span->accessed) {
-			span->resident |= span->accessed;
-			counts->accessed_pages += count_pages(span->accessed);
-			fake->changed[tick->span_count++] = *span;
-			span->accessed = 0;
-		}
-		counts->resident_pages += ~span->resident ? count_pages(span->resident) : 64;
+	qsort(fake->changed, tick->span_count, sizeof(*fake->changed), span_compare);
+	for (size_t i = 0; i < tick->span_count; i++) {
+		struct vmlab_span *span = &fake->memory[(fake->changed[i].address - BASE) / SPAN_BYTES];
+
+		counts->resident_pages += count_pages(span->accessed & ~span->resident);
+		counts->accessed_pages += count_pages(span->accessed);
+		span->resident |= span->accessed;
+		fake->changed[i] = *span;
+		if (!span->accessed)
+			fake->changed[fake->tick.span_count++] = *span;
+		span->accessed = 0;
 	}
 	for (size_t i = 0; i < WINDOW_TICKS; i++)
 		counts->wss_pages += fake->used_last[i] * fake->pages_per_ref;
-	counts->minor_faults += counts->resident_pages - resident_before;
+	counts->minor_faults = counts->resident_pages;
 	err = writer_add(fake->writer, tick);
 
+	tick->span_count = 0;
 	tick->full = false;
 	tick->mappings = NULL;
 	counts->tick++;
@@ -68,9 +70,8 @@ static int end_tick(struct fake *fake)
 	return err;
 }
 
-static int visit(struct workload_ref ref, void *context)
+static int visit(struct fake *fake, struct workload_ref ref)
 {
-	struct fake *fake = context;
 	u64 *last = &fake->last_tick[ref.page], now = fake->tick.counts.tick;
 	u64 page = ref.page * fake->pages_per_ref, end = page + fake->pages_per_ref;
 
@@ -98,6 +99,8 @@ static int write_fake(struct fake *fake, const struct workload *workload, const 
 		BASE, BASE + pages * PAGE_BYTES, .flags = VMLAB_MAP_READ | VMLAB_MAP_WRITE,
 	};
 	struct mappings mappings = { &mapping, 1, 1 };
+	struct workload_cursor cursor;
+	struct workload_ref ref;
 	int err;
 
 	snprintf(info.command, sizeof(info.command), "%s", name);
@@ -108,7 +111,7 @@ static int write_fake(struct fake *fake, const struct workload *workload, const 
 	fake->changed = xcalloc(fake->span_count, sizeof(*fake->changed));
 	fake->last_tick = xcalloc(workload->pages, sizeof(u64));
 	for (size_t i = 0; i < fake->span_count; i++)
-		fake->memory[i].address = BASE + i * 64 * PAGE_BYTES;
+		fake->memory[i].address = BASE + i * SPAN_BYTES;
 	fake->tick = (struct recording_tick){
 		.counts = { .page_size = PAGE_BYTES, .window_ns = WINDOW_TICKS * TICK_NS },
 		.full = true,
@@ -120,7 +123,11 @@ static int write_fake(struct fake *fake, const struct workload *workload, const 
 	fake->writer = writer_open(stdout, "standard output", &info);
 	if (!fake->writer)
 		return -EIO;
-	err = end_tick(fake) ?: workload_visit(workload, workload->refs, visit, fake);
+	err = end_tick(fake);
+	workload_cursor_init(&cursor, workload);
+	while (!err && workload_next(&cursor, &ref))
+		err = visit(fake, ref);
+	workload_cursor_free(&cursor);
 	if (!err && fake->refs % fake->refs_per_tick)
 		err = end_tick(fake);
 	return writer_close(fake->writer, err ? RECORDING_CUT_SHORT : RECORDING_EXITED) ?: err;

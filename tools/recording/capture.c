@@ -112,13 +112,6 @@ u32 capture_watch(const struct capture *capture)
 	return capture->id;
 }
 
-static int compare_spans(const void *left, const void *right)
-{
-	const struct vmlab_span *a = left, *b = right;
-
-	return a->address < b->address ? -1 : a->address > b->address;
-}
-
 static void take_spans(struct capture *capture, const struct client_record *record,
 		       struct recording_tick *tick)
 {
@@ -129,7 +122,7 @@ static void take_spans(struct capture *capture, const struct client_record *reco
 		return;
 	spans = xreallocarray(capture->spans, record->head.spans, sizeof(*spans));
 	memcpy(spans, record->spans, record->head.spans * sizeof(*spans));
-	qsort(spans, record->head.spans, sizeof(*spans), compare_spans);
+	qsort(spans, record->head.spans, sizeof(*spans), span_compare);
 	/* Should a span come twice, the later tells the state, and both tell the events. */
 	for (size_t i = 0; i < record->head.spans; i++) {
 		if (count && spans[count - 1].address == spans[i].address) {

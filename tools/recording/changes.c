@@ -4,6 +4,13 @@
 #include "lib/mapping.h"
 #include "recording/changes.h"
 
+int span_compare(const void *left, const void *right)
+{
+	const struct vmlab_span *a = left, *b = right;
+
+	return a->address < b->address ? -1 : a->address > b->address;
+}
+
 void mappings_add(struct mappings *mappings, const struct vmlab_mapping *mapping)
 {
 	mappings->entries = xgrow(mappings->entries, &mappings->capacity, mappings->count,

@@ -68,6 +68,9 @@ struct mappings {
 	size_t capacity;
 };
 
+/* For qsort() of struct vmlab_span. */
+int span_compare(const void *left, const void *right);
+
 /* Appends @run, or lengthens the last one. */
 void list_runs_add(struct list_runs *lists, struct list_run run);
 void mappings_add(struct mappings *mappings, const struct vmlab_mapping *mapping);
