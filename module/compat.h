@@ -42,7 +42,7 @@
 /* From 6.8 each listener can be checked, even one that joined before the group had an owner. */
 #ifndef HAVE_genlmsg_multicast_netns_filtered
 #define genlmsg_multicast_netns_filtered(family, net, skb, port, group, gfp, filter, data) \
-	((void)(filter), genlmsg_multicast_netns(family, net, skb, port, group, gfp))
+	((void)(filter), (void)(data), genlmsg_multicast_netns(family, net, skb, port, group, gfp))
 #endif
 
 /* 6.7: a mapping's file may be the one beneath an overlay. */
