@@ -7,8 +7,6 @@ KERNEL ?= 6.12
 MAKEFLAGS += --no-print-directory
 .DELETE_ON_ERROR:
 
-MODULE_SOURCES := Kbuild $(wildcard module/Kbuild module/*.[ch] module/*/*.[ch] uapi/*.h)
-
 TESTS = $(foreach name,$(T),'$(name)')
 
 .PHONY: all tools module lint demo bench clean help
@@ -31,10 +29,6 @@ tools:
 module:
 	+scripts/build-module '$(KDIR)' build/module/host
 	cp build/module/host/vmlab.ko build/vmlab.ko
-
-# The module for a guest kernel, by its name in the cache.
-build/module/%/vmlab.ko: $(MODULE_SOURCES)
-	+scripts/build-module $(GUEST_KDIR) $(@D)
 
 # T="NAME..." picks tests by name or pattern.
 test:

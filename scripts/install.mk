@@ -50,7 +50,7 @@ uninstall:
 install-dkms: uninstall-dkms
 	@[ -n '$(DESTDIR)' ] || command -v dkms >/dev/null || \
 		{ echo 'dkms is not on PATH; install it, and run this as root' >&2; exit 1; }
-	for file in $(MODULE_SOURCES); do \
+	for file in Kbuild module/Kbuild module/*.[ch] uapi/*.h; do \
 		install -D -m 644 $$file '$(DKMS_SOURCE)/'$$file || exit; \
 	done
 	sed 's/#MODULE_VERSION#/$(VERSION)/' debian/vmlab-dkms.dkms >'$(DKMS_SOURCE)/dkms.conf'

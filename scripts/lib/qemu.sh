@@ -9,9 +9,9 @@ cmdline="loglevel=5 panic=-1 oops=panic sysrq_always_enabled numa_balancing=disa
 cmdline+=" nowatchdog rcupdate.rcu_cpu_stall_suppress=1 sysctl.kernel.hung_task_timeout_secs=0"
 cmdline+=" mitigations=off nokaslr init_on_alloc=0 audit=0 lsm=capability cryptomgr.notests"
 
-has_kvm()
+use_kvm()
 {
-	[ "$arch" = "$host_arch" ] && [ -r /dev/kvm ] && [ -w /dev/kvm ]
+	[ -z "$icount" ] && [ "$arch" = "$host_arch" ] && [ -r /dev/kvm ] && [ -w /dev/kvm ]
 }
 
 x86_machine()
@@ -26,7 +26,7 @@ x86_machine()
 	elif [ -e "$kernel/vmlinux" ]; then
 		image=$kernel/vmlinux
 	fi
-	if has_kvm && { [ $la57 = off ] || grep -qw la57 /proc/cpuinfo; }; then
+	if use_kvm && { [ $la57 = off ] || grep -qw la57 /proc/cpuinfo; }; then
 		accel=kvm cpu=host
 	fi
 	qemu=(qemu-system-x86_64 -machine "pc,accel=$accel" -cpu "$cpu,la57=$la57" -kernel "$image")
@@ -38,7 +38,7 @@ arm64_machine()
 	local accel=tcg cpu=cortex-a76
 
 	[ -z "$levels" ] || bad_usage "--levels is for x86-64 guests"
-	! has_kvm || accel=kvm cpu=host
+	! use_kvm || accel=kvm cpu=host
 	qemu=(qemu-system-aarch64 -machine "virt,gic-version=max,accel=$accel" -cpu "$cpu"
 	      -kernel "$kernel/image")
 	cmdline+=" console=ttyAMA0"
@@ -103,6 +103,7 @@ qemu_arguments()
 	qemu+=(-nodefaults -no-user-config -display none -nic none -no-reboot
 	       -initrd "$run/initramfs.cpio" -append "$cmdline$append"
 	       -drive "file=${run//,/,,}/scratch,format=raw,if=virtio,cache=unsafe")
+	[ -z "$icount" ] || qemu+=(-icount "shift=0,sleep=off")
 	add_memory
 	add_ports
 	add_export host / ,readonly=on
