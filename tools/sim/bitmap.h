@@ -35,6 +35,11 @@ static inline bool bitmap_test(const struct bitmap *map, u32 bit)
 	return map->words[0][bit / 64] >> bit % 64 & 1;
 }
 
+static inline void bitmap_prefetch(const struct bitmap *map, u32 bit)
+{
+	__builtin_prefetch(&map->words[0][bit / 64]);
+}
+
 static inline void bitmap_set(struct bitmap *map, u32 bit)
 {
 	for (unsigned int level = 0; level < map->levels; level++, bit /= 64) {

@@ -11,7 +11,7 @@
 #define __flatten __attribute__((flatten))
 
 /* How many references ahead a page's entry is fetched into the cache. */
-#define ENGINE_LOOKAHEAD 16
+#define ENGINE_LOOKAHEAD 48
 
 static __always_inline void engine_unmap(struct sim *sim, u32 frame)
 {
@@ -20,7 +20,8 @@ static __always_inline void engine_unmap(struct sim *sim, u32 frame)
 	sim->counts.writebacks += modified;
 	if (unlikely(sim->dirty_links) && modified)
 		list_remove(&sim->dirty, sim->dirty_links, frame);
-	sim->table[sim->page_in[frame]] = ENTRY_EVICTED;
+	sim->table[sim->page_in[frame]] = sim->shadow;
+	sim->shadow = ENTRY_EVICTED;
 }
 
 /* Empties @frame, which the policy has forgotten. */
@@ -47,7 +48,7 @@ static __always_inline u32 engine_load(struct sim *sim, const struct policy *pol
 	} else {
 		frame = sim->used++;
 	}
-	sim->table[page] = ENTRY_FRAME + frame;
+	sim->table[page] = (s32)(ENTRY_FRAME + frame);
 	sim->page_in[frame] = page;
 	sim->bits[frame] = bits;
 	if (policy->load)
@@ -57,7 +58,8 @@ static __always_inline u32 engine_load(struct sim *sim, const struct policy *pol
 
 static __always_inline void engine_reference(struct sim *sim, const struct policy *policy, u32 ref)
 {
-	u32 page = ref_page(ref), entry = sim->table[page];
+	u32 page = ref_page(ref);
+	s32 entry = sim->table[page];
 	u8 modified = ref_writes(ref) ? FRAME_M : 0;
 
 	sim->now++;
@@ -75,13 +77,25 @@ static __always_inline void engine_reference(struct sim *sim, const struct polic
 	}
 }
 
+/* Two stages: an entry that is far ahead, and then the frame that a nearer one names. */
+static __always_inline void engine_prefetch(struct sim *sim, const struct policy *policy,
+					    const u32 *refs)
+{
+	__builtin_prefetch(&sim->table[ref_page(refs[ENGINE_LOOKAHEAD])]);
+	if (policy->prefetch) {
+		s32 entry = sim->table[ref_page(refs[ENGINE_LOOKAHEAD / 4])];
+
+		policy->prefetch(sim, (entry < ENTRY_FRAME ? ENTRY_FRAME : entry) - ENTRY_FRAME);
+	}
+}
+
 /* Plain demand paging, up to the next tick. */
 static __always_inline void engine_run(struct sim *sim, const struct policy *policy,
 				       const u32 *refs, size_t count)
 {
 	for (size_t i = 0; i < count; i++) {
 		if (likely(i + ENGINE_LOOKAHEAD < count))
-			__builtin_prefetch(&sim->table[ref_page(refs[i + ENGINE_LOOKAHEAD])]);
+			engine_prefetch(sim, policy, refs + i);
 		engine_reference(sim, policy, refs[i]);
 	}
 }

@@ -3,7 +3,7 @@
 #include "sim/future.h"
 #include "sim/memory.h"
 
-#define LOOKAHEAD 32
+#define LOOKAHEAD 64
 
 int future_init(struct future *future, const struct ref_log *log, u32 pages)
 {
@@ -13,7 +13,7 @@ int future_init(struct future *future, const struct ref_log *log, u32 pages)
 	if (log->count > MAX_FUTURE)
 		return fail(E2BIG, "opt takes at most %u references; leave it out of --policy",
 			    MAX_FUTURE);
-	next = big_alloc(log->count * sizeof(u32));
+	next = big_alloc((log->count + FUTURE_PADDING) * sizeof(u32));
 	first = big_alloc(pages * sizeof(u32));
 	for (size_t time = log->count; time--;) {
 		if (time >= LOOKAHEAD && refs[time - LOOKAHEAD] != REF_TICK)
@@ -29,7 +29,7 @@ int future_init(struct future *future, const struct ref_log *log, u32 pages)
 
 void future_free(struct future *future)
 {
-	big_free(future->next, future->count * sizeof(u32));
+	big_free(future->next, (future->count + FUTURE_PADDING) * sizeof(u32));
 	big_free(future->first, future->pages * sizeof(u32));
 	*future = (struct future){ 0 };
 }

@@ -8,6 +8,8 @@
 #define MAX_FUTURE	4000000000U
 /* No next use can be at time 0, so zeroed memory says this. */
 #define NEVER_AGAIN	0
+/* So many zeros follow @next, for looking ahead. */
+#define FUTURE_PADDING	24
 
 struct future {
 	const u32 *refs;

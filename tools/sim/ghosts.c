@@ -8,11 +8,9 @@ void ghosts_init(struct sim *sim, struct ghosts *ghosts, size_t limit)
 	/* The ring doubles only while it is over half full, and only what it uses is touched. */
 	ghosts->ring = sim_alloc(sim, 4 * limit + FIRST_RING, sizeof(u32));
 	ghosts->mask = FIRST_RING - 1;
-	PER_PAGE(sim, ghosts->places);
-	sim_alloc_per_page(sim, &ghosts->members, 1);
 }
 
-void ghosts_make_room(struct ghosts *ghosts)
+void ghosts_make_room(struct sim *sim, struct ghosts *ghosts)
 {
 	u32 mask = ghosts->count > ghosts->mask / 2 ? 2 * ghosts->mask + 1 : ghosts->mask;
 	u32 from = ghosts->head, end = ghosts->tail;
@@ -25,7 +23,7 @@ void ghosts_make_room(struct ghosts *ghosts)
 
 		if (page == NO_PAGE)
 			continue;
-		ghosts->places[page] = ghosts->tail;
+		sim->table[page] = (s32)(ghosts->tail | SHADOW_BIT);
 		ghosts->ring[ghosts->tail++ & mask] = page;
 	}
 	ghosts->mask = mask;

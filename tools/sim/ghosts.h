@@ -4,60 +4,56 @@
  *
  * The queue is a ring of page ids, so that adding and dropping go through memory in order. A page
  * that leaves from the middle leaves a gap, and gaps are squeezed out when the ring is full.
+ * A page's place in the ring is kept as a shadow in its page-table entry, which a fault has just
+ * read anyway. A shadow is never cleared: it holds only while the ring agrees.
  */
 #ifndef VMLAB_SIM_GHOSTS_H
 #define VMLAB_SIM_GHOSTS_H
 
 #include "sim/policy.h"
 
+#define SHADOW_BIT (1U << 31)
+
 struct ghosts {
 	u32 *ring;
-	u32 *places;	/* by page: its index in @ring, if it is a member */
-	u64 *members;	/* a bit for each page: far smaller than @places, and so in the cache */
 	u32 count;
 	u32 head;	/* the oldest entry; this and @tail only rise, and are taken modulo */
 	u32 tail;
 	u32 mask;	/* the ring's present size, less 1 */
 };
 
-/* An empty queue, in the policy's state, that will never hold more than @limit pages. */
+/* An empty queue that will never hold more than @limit pages. */
 void ghosts_init(struct sim *sim, struct ghosts *ghosts, size_t limit);
-void ghosts_make_room(struct ghosts *ghosts);
+void ghosts_make_room(struct sim *sim, struct ghosts *ghosts);
 
-static inline bool ghosts_has(const struct ghosts *ghosts, u32 page)
-{
-	return ghosts->members[page / 64] >> page % 64 & 1;
-}
-
-static inline void ghosts_push(struct ghosts *ghosts, u32 page)
+/* Remembers the page in @frame, which must be the next to be evicted. */
+static inline void ghosts_push(struct sim *sim, struct ghosts *ghosts, u32 frame)
 {
 	if (unlikely(ghosts->tail - ghosts->head > ghosts->mask))
-		ghosts_make_room(ghosts);
-	ghosts->places[page] = ghosts->tail;
-	ghosts->ring[ghosts->tail++ & ghosts->mask] = page;
-	ghosts->members[page / 64] |= 1ULL << page % 64;
+		ghosts_make_room(sim, ghosts);
+	sim->shadow = (s32)(ghosts->tail | SHADOW_BIT);
+	ghosts->ring[ghosts->tail++ & ghosts->mask] = sim->page_in[frame];
 	ghosts->count++;
 }
 
-/* @page must be a member. */
-static inline void ghosts_remove(struct ghosts *ghosts, u32 page)
+/* Forgets @page, which is not resident. Returns whether it was remembered. */
+static inline bool ghosts_take(const struct sim *sim, struct ghosts *ghosts, u32 page)
 {
-	ghosts->ring[ghosts->places[page] & ghosts->mask] = NO_PAGE;
-	ghosts->members[page / 64] &= ~(1ULL << page % 64);
+	u32 place = sim->table[page];
+
+	if (((place - ghosts->head) & ~SHADOW_BIT) >= ghosts->tail - ghosts->head ||
+	    ghosts->ring[place & ghosts->mask] != page)
+		return false;
+	ghosts->ring[place & ghosts->mask] = NO_PAGE;
 	ghosts->count--;
+	return true;
 }
 
 /* Forgets the oldest pages, until at most @limit are left. */
 static inline void ghosts_trim(struct ghosts *ghosts, size_t limit)
 {
-	while (ghosts->count > limit) {
-		u32 page = ghosts->ring[ghosts->head++ & ghosts->mask];
-
-		if (page == NO_PAGE)
-			continue;
-		ghosts->members[page / 64] &= ~(1ULL << page % 64);
-		ghosts->count--;
-	}
+	while (ghosts->count > limit)
+		ghosts->count -= ghosts->ring[ghosts->head++ & ghosts->mask] != NO_PAGE;
 }
 
 #endif

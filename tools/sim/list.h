@@ -39,8 +39,14 @@ static inline void list_remove(struct list *list, struct link *links, u32 item)
 {
 	struct link link = links[item];
 
-	*(link.older == LIST_END ? &list->oldest : &links[link.older].newer) = link.newer;
-	*(link.newer == LIST_END ? &list->newest : &links[link.newer].older) = link.older;
+	if (unlikely(link.older == LIST_END))
+		list->oldest = link.newer;
+	else
+		links[link.older].newer = link.newer;
+	if (unlikely(link.newer == LIST_END))
+		list->newest = link.older;
+	else
+		links[link.newer].older = link.older;
 	list->count--;
 }
 
@@ -58,8 +64,19 @@ static inline u32 list_pop(struct list *list, struct link *links)
 /* Makes @item, which is on the list, the newest. */
 static inline void list_renew(struct list *list, struct link *links, u32 item)
 {
-	list_remove(list, links, item);
-	list_push(list, links, item);
+	struct link link = links[item];
+
+	if (unlikely(link.newer == LIST_END))
+		return;
+	if (unlikely(link.older == LIST_END))
+		list->oldest = link.newer;
+	else
+		links[link.older].newer = link.newer;
+	links[link.newer].older = link.older;
+
+	links[item] = (struct link){ list->newest, LIST_END };
+	links[list->newest].newer = item;
+	list->newest = item;
 }
 
 #endif

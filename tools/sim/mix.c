@@ -1,6 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
 #include <stdlib.h>
-#include <string.h>
 
 #include "lib/error.h"
 #include "sim/future.h"
@@ -9,6 +8,8 @@
 
 /* A turn is read in pieces of at most so many entries. */
 #define PIECE 4096
+/* In a shared memory, the processes' page numbers start this many bits apart. */
+#define SPACE_SHIFT 52
 
 /* A memory under one policy: one for all under global replacement, or else one for each. */
 struct memory {
@@ -35,7 +36,7 @@ struct run {
 	u64 *weights;
 	u64 *shares;
 	u64 least;		/* frames that a process needs */
-	struct pages all_pages;	/* under global replacement: only count, flags and successors */
+	struct pages all_pages;	/* under global replacement */
 	u32 *all_locked;
 	u64 entries;
 };
@@ -221,44 +222,45 @@ static int run_turn(struct run *run, struct task *task, u64 length)
 	return 0;
 }
 
-/* Gives all processes' pages ids in one range. */
-static void join_pages(struct run *run, size_t page_count, size_t locked_count)
+/* Adds @task's pages to those of all, with ids from its @first_page on. */
+static void join_pages(struct run *run, struct task *task)
 {
+	const struct mix_process *process = task->process;
+	const struct pages *own = &process->trace->pages;
 	struct pages *all = &run->all_pages;
+	u32 first = all->count;
 
-	all->flags = xcalloc(page_count, sizeof(*all->flags));
-	all->successors = xcalloc(page_count, sizeof(*all->successors));
-	run->all_locked = xcalloc(locked_count, sizeof(*run->all_locked));
-	run->config.locked = run->all_locked;
-	run->config.locked_count = 0;
-	for (struct task *task = run->tasks; task < run->tasks + run->mix->count; task++) {
-		const struct mix_process *process = task->process;
-		const struct pages *own = &process->trace->pages;
-		u32 first = all->count;
+	task->first_page = first;
+	for (u32 page = 0; page < own->count; page++) {
+		/* Neighbours stay neighbours, unless two processes' numbers should clash. */
+		u64 number = own->numbers[page] + ((u64)(task - run->tasks) << SPACE_SHIFT);
 
-		task->first_page = first;
-		memcpy(all->flags + first, own->flags, own->count);
-		for (u32 page = 0; page < own->count; page++)
-			if (own->successors[page])
-				all->successors[first + page] = first + own->successors[page];
-		for (u32 i = 0; i < process->locked_count; i++)
-			run->all_locked[run->config.locked_count++] = first + process->locked[i];
-		all->count += own->count;
+		while (pages_add(all, number, own->flags[page]) != first + page)
+			number = mix64(number + first + page);
+		if (own->successors[page])
+			all->successors[first + page] = first + own->successors[page];
 	}
+	for (u32 i = 0; i < process->locked_count; i++)
+		run->all_locked[run->config.locked_count++] = first + process->locked[i];
 }
 
 static int make_global(struct run *run)
 {
 	size_t page_count = 0, locked_count = 0;
+	int err;
 
 	for (size_t i = 0; i < run->mix->count; i++) {
 		page_count += run->mix->processes[i].trace->pages.count;
 		locked_count += run->mix->processes[i].locked_count;
 	}
-	if (page_count > MAX_PAGES)
-		return fail(E2BIG, "the traces have over %u distinct pages; try --scope local",
-			    MAX_PAGES);
-	join_pages(run, page_count, locked_count);
+	err = pages_reserve(&run->all_pages, page_count);
+	if (err)
+		return err;
+	run->all_locked = xcalloc(locked_count, sizeof(*run->all_locked));
+	run->config.locked = run->all_locked;
+	run->config.locked_count = 0;
+	for (size_t i = 0; i < run->mix->count; i++)
+		join_pages(run, &run->tasks[i]);
 	run->memories->sim = sim_new(run->policy, &run->config);
 	return run->memories->sim ? 0 : -EINVAL;
 }
@@ -343,8 +345,7 @@ static void free_run(struct run *run)
 	free(run->memories);
 	free(run->weights);
 	free(run->shares);
-	free(run->all_pages.flags);
-	free(run->all_pages.successors);
+	pages_free(&run->all_pages);
 	free(run->all_locked);
 }
 

@@ -3,12 +3,15 @@
  * An open-addressed hash table, at most half full. Pages go in by order of appearance, also
  * when it is rebuilt, so the popular ones tend to be found at the first probe.
  */
+#include <string.h>
+
 #include "lib/error.h"
 #include "sim/memory.h"
 #include "sim/pages.h"
 
 /* How many look-ups wait for memory at once. */
-#define LOOKAHEAD 32
+#define LOOKAHEAD	64
+#define RUN		1024
 
 struct page_slot {
 	u64 number;
@@ -31,6 +34,13 @@ static inline struct page_slot *probe(struct page_slot *slots, unsigned int bits
 	return &slots[i];
 }
 
+/* A slot may lie across two cache lines. */
+static inline void prefetch_slot(const struct page_slot *slot)
+{
+	__builtin_prefetch(slot);
+	__builtin_prefetch((const char *)(slot + 1) - 1);
+}
+
 static size_t slot_bytes(const struct pages *pages)
 {
 	return pages->slots ? sizeof(struct page_slot) << pages->slot_bits : 0;
@@ -41,13 +51,14 @@ static void rebuild(struct pages *pages)
 	unsigned int bits = __builtin_ctz(pages->capacity) + 1;
 	struct page_slot *slots;
 
-	big_free(pages->slots, slot_bytes(pages));
-	slots = big_alloc(sizeof(*slots) << bits);
+	/* Clearing the old half is cheaper than having the kernel find new memory for it. */
+	slots = big_grow(pages->slots, slot_bytes(pages), sizeof(*slots) << bits);
+	memset(slots, 0, slot_bytes(pages));
 	for (u32 id = 0; id < pages->count; id++) {
 		u64 number = pages->numbers[id];
 
 		if (id + LOOKAHEAD < pages->count)
-			__builtin_prefetch(&slots[home(pages->numbers[id + LOOKAHEAD], bits)]);
+			prefetch_slot(&slots[home(pages->numbers[id + LOOKAHEAD], bits)]);
 		*probe(slots, bits, number) = (struct page_slot){ number, id + 1 };
 	}
 	pages->slots = slots;
@@ -74,37 +85,55 @@ int pages_reserve(struct pages *pages, size_t more)
 	return 0;
 }
 
-static void fill(struct pages *pages, struct page_slot *slot, u64 number)
-{
-	pages->numbers[pages->count++] = number;
-	*slot = (struct page_slot){ number, pages->count };
-}
-
 u32 pages_add(struct pages *pages, u64 number, u8 flags)
 {
 	struct page_slot *slot = probe(pages->slots, pages->slot_bits, number);
 
 	if (!slot->id_plus_1) {
 		pages->flags[pages->count] = flags;
-		fill(pages, slot, number);
+		pages->numbers[pages->count++] = number;
+		*slot = (struct page_slot){ number, pages->count };
 	}
 	return slot->id_plus_1 - 1;
 }
 
+/*
+ * Looks only at each page's first slot, and with no branch on what is there, so that many slots
+ * are on their way from memory at once. Returns how many were not found, and lists them.
+ */
+static size_t first_probes(const struct pages *pages, const u64 *numbers, u32 *ids, size_t count,
+			   u16 *missed)
+{
+	const struct page_slot *slots = pages->slots;
+	unsigned int bits = pages->slot_bits;
+	u32 homes[RUN + LOOKAHEAD];
+	size_t misses = 0;
+
+	for (size_t i = 0; i < count; i++)
+		homes[i] = home(numbers[i], bits);
+	memset(homes + count, 0, LOOKAHEAD * sizeof(*homes));
+	for (size_t i = 0; i < LOOKAHEAD; i++)
+		prefetch_slot(&slots[homes[i]]);
+	for (size_t i = 0; i < count; i++) {
+		const struct page_slot *slot = &slots[homes[i]];
+
+		prefetch_slot(&slots[homes[i + LOOKAHEAD]]);
+		ids[i] = slot->id_plus_1 - 1;
+		missed[misses] = i;
+		misses += (slot->number != numbers[i]) | !slot->id_plus_1;
+	}
+	return misses;
+}
+
 void pages_add_many(struct pages *pages, const u64 *numbers, u32 *ids, size_t count)
 {
-	struct page_slot *slots = pages->slots;
-	unsigned int bits = pages->slot_bits;
+	for (size_t start = 0; start < count; start += RUN) {
+		u16 missed[RUN];
+		size_t misses = first_probes(pages, numbers + start, ids + start,
+					     min_u64(count - start, RUN), missed);
 
-	for (size_t i = 0; i < count; i++) {
-		struct page_slot *slot;
-
-		if (i + LOOKAHEAD < count)
-			__builtin_prefetch(&slots[home(numbers[i + LOOKAHEAD], bits)]);
-		slot = probe(slots, bits, numbers[i]);
-		if (unlikely(!slot->id_plus_1))
-			fill(pages, slot, numbers[i]);
-		ids[i] = slot->id_plus_1 - 1;
+		for (size_t i = 0; i < misses; i++)
+			ids[start + missed[i]] = pages_add(pages, numbers[start + missed[i]], 0);
 	}
 }
 

@@ -47,6 +47,9 @@ struct policy {
 	/* The page in @frame was written back and stays; M is clear now. */
 	void (*cleaned)(struct sim *sim, u32 frame);
 
+	/* For speed only: a hit on @frame is likely soon. */
+	void (*prefetch)(const struct sim *sim, u32 frame);
+
 	/* For the table of steps: what the policy knows of a full frame, and where its hand is. */
 	void (*describe)(const struct sim *sim, u32 frame, struct label *label);
 	u32 (*hand)(const struct sim *sim);
@@ -57,8 +60,7 @@ struct policy {
 
 /* Zeroed memory that lasts as long as @sim. */
 void *sim_alloc(struct sim *sim, size_t count, size_t size);
-/* As PER_PAGE(), with so many @bits for each page. @pointer is the address of the array's. */
-void sim_alloc_per_page(struct sim *sim, void *pointer, size_t bits);
+void sim_alloc_per_page(struct sim *sim, void *pointer, size_t size);
 
 /* Points @array to a zeroed element for each frame. */
 #define PER_FRAME(sim, array) ((array) = sim_alloc(sim, (sim)->config.frames, sizeof(*(array))))
@@ -67,7 +69,7 @@ void sim_alloc_per_page(struct sim *sim, void *pointer, size_t bits);
  * The same for each page, resident or not. The engine moves the array as pages appear, between
  * calls to the policy, so @array must be a member of the policy's state.
  */
-#define PER_PAGE(sim, array) sim_alloc_per_page(sim, &(array), 8 * sizeof(*(array)))
+#define PER_PAGE(sim, array) sim_alloc_per_page(sim, &(array), sizeof(*(array)))
 
 /* Writes back the modified page in @frame, which stays in memory. */
 void sim_clean(struct sim *sim, u32 frame);
@@ -75,6 +77,12 @@ void sim_clean(struct sim *sim, u32 frame);
 static inline bool sim_is_file(const struct sim *sim, u32 page)
 {
 	return sim->pages->flags[page] & PAGE_FILE;
+}
+
+/* For speed only: @frame, which may be no frame at all, is likely the next victim. */
+static inline void sim_prefetch_victim(const struct sim *sim, u32 frame)
+{
+	__builtin_prefetch(&sim->page_in[frame]);
 }
 
 /* Clears the R bit of @frame, and returns whether it was set. */

@@ -14,7 +14,7 @@ struct sim_array {
 	void *memory;
 	size_t bytes;
 	void *pointer;		/* for an array by page: where its user keeps @memory */
-	size_t element_bits;
+	size_t element_bytes;
 };
 
 static struct sim_array *add_array(struct sim *sim, size_t bytes)
@@ -33,17 +33,12 @@ void *sim_alloc(struct sim *sim, size_t count, size_t size)
 	return add_array(sim, count * size)->memory;
 }
 
-static size_t page_array_bytes(const struct sim *sim, size_t element_bits)
+void sim_alloc_per_page(struct sim *sim, void *pointer, size_t size)
 {
-	return DIV_ROUND_UP(sim->page_capacity * element_bits, 64) * sizeof(u64);
-}
-
-void sim_alloc_per_page(struct sim *sim, void *pointer, size_t bits)
-{
-	struct sim_array *array = add_array(sim, page_array_bytes(sim, bits));
+	struct sim_array *array = add_array(sim, sim->page_capacity * size);
 
 	array->pointer = pointer;
-	array->element_bits = bits;
+	array->element_bytes = size;
 	memcpy(pointer, &array->memory, sizeof(void *));
 }
 
@@ -53,7 +48,7 @@ static void follow_pages(struct sim *sim)
 		return;
 	sim->page_capacity = max_u64(2 * sim->page_capacity, sim->pages->count);
 	for (struct sim_array *array = sim->arrays; array; array = array->next) {
-		size_t bytes = page_array_bytes(sim, array->element_bits);
+		size_t bytes = sim->page_capacity * array->element_bytes;
 
 		if (!array->pointer)
 			continue;
@@ -93,6 +88,7 @@ struct sim *sim_new(const struct policy *policy, const struct sim_config *config
 	sim->config.write_limit = config->write_limit ?: 8;
 	sim->frames = config->frames - config->locked_count;
 	sim->rng.state = config->seed;
+	sim->shadow = ENTRY_EVICTED;
 	return sim;
 }
 
@@ -166,7 +162,9 @@ void sim_fetch(struct sim *sim, u32 page)
 
 void sim_prepage(struct sim *sim, const u32 *refs, size_t count)
 {
-	for (size_t i = 0; i < count && sim->resident < sim->frames; i++)
+	u64 limit = sim->counts.prefetches + sim->frames;
+
+	for (size_t i = 0; i < count && sim->counts.prefetches < limit; i++)
 		if (refs[i] != REF_TICK)
 			sim_fetch(sim, ref_page(refs[i]));
 }
@@ -193,7 +191,7 @@ static void reference_with_options(struct sim *sim, u32 ref)
 {
 	u32 page = ref_page(ref), frame = sim_frame_of(sim, page);
 	u8 old_bits = frame == NO_FRAME ? 0 : sim->bits[frame];
-	u32 *entry = &sim->table[page];
+	s32 *entry = &sim->table[page];
 
 	if (*entry == ENTRY_LOCKED_NEW || *entry == ENTRY_LOCKED) {
 		sim->counts.faults += *entry == ENTRY_LOCKED_NEW;

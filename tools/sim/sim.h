@@ -60,7 +60,7 @@ struct sim_counts {
 #define FRAME_R		0x02	/* referenced since the policy last cleared this */
 #define FRAME_FETCHED	0x04	/* loaded without a fault, and not used since */
 
-/* In sim->table[]. */
+/* In sim->table[]. An evicted page may instead have a shadow, below 0: see ghosts.h. */
 enum {
 	ENTRY_NEW,		/* never in memory */
 	ENTRY_EVICTED,
@@ -80,13 +80,14 @@ struct sim {
 	u32 frames;			/* how many the policy may fill at present */
 	u32 resident;			/* how many it has filled */
 	u32 used;			/* frames from this one on have never been filled */
-	u32 *table;			/* by page: ENTRY_* */
+	s32 *table;			/* by page: ENTRY_* */
 	u32 *page_in;			/* by frame: the page, or NO_PAGE if it was emptied */
 
 	/* For the policy to change. */
 	u8 *bits;			/* by frame: FRAME_*; it may set and clear R */
 	struct rng rng;
 	void *state;
+	s32 shadow;			/* what the next victim leaves in @table */
 
 	/* The engine's own. */
 	const struct future *future;
@@ -115,7 +116,7 @@ bool sim_resident(const struct sim *sim, u64 number);
 /* The frame that holds page id @page, or NO_FRAME. */
 static inline u32 sim_frame_of(const struct sim *sim, u32 page)
 {
-	return sim->table[page] >= ENTRY_FRAME ? sim->table[page] - ENTRY_FRAME : NO_FRAME;
+	return sim->table[page] >= ENTRY_FRAME ? (u32)sim->table[page] - ENTRY_FRAME : NO_FRAME;
 }
 
 /*
@@ -128,10 +129,10 @@ void sim_start(struct sim *sim, const struct pages *pages, bool marks_ticks,
 	       const struct future *future);
 void sim_run(struct sim *sim, const u32 *refs, size_t count);
 
-/* Loads @page, if it is absent, without a reference or a fault. */
+/* Loads @page, if it is absent, without a fault. This and the next need config.prepage. */
 void sim_fetch(struct sim *sim, u32 page);
 
-/* Fetches the pages that @refs refer to, in order, while frames are free. */
+/* Fetches the pages that @refs refer to, in order, but no more than there are frames. */
 void sim_prepage(struct sim *sim, const u32 *refs, size_t count);
 
 /* Gives the policy from 1 to its first number of frames, evicting pages that no longer fit. */

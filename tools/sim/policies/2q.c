@@ -36,9 +36,7 @@ static void two_q_miss(struct sim *sim, u32 page)
 {
 	struct two_q *q = sim->state;
 
-	q->returning = ghosts_has(&q->out, page);
-	if (q->returning)
-		ghosts_remove(&q->out, page);
+	q->returning = ghosts_take(sim, &q->out, page);
 }
 
 static u32 two_q_victim(struct sim *sim)
@@ -49,7 +47,7 @@ static u32 two_q_victim(struct sim *sim)
 	if (q->in.count <= sim->frames / 4)
 		return list_pop(&q->main, q->links);
 	frame = list_pop(&q->in, q->links);
-	ghosts_push(&q->out, sim->page_in[frame]);
+	ghosts_push(sim, &q->out, frame);
 	ghosts_trim(&q->out, max_u64(sim->frames / 2, 1));
 	return frame;
 }

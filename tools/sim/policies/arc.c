@@ -46,19 +46,22 @@ static void arc_hit(struct sim *sim, u32 frame, u8 old_bits __maybe_unused)
 	arc->side[frame] = AGAIN;
 }
 
+/* How far p moves for a page that has just been taken from @hit. */
 static double step(const struct ghosts *hit, const struct ghosts *other)
 {
-	return other->count > hit->count ? (double)other->count / hit->count : 1;
+	return other->count > hit->count ? other->count / (hit->count + 1.0) : 1;
 }
 
 /* Keeps T1 and B1 within c pages, and all four lists within 2c, once a new page has come. */
 static void trim(struct arc *arc, u64 c)
 {
-	u64 t1 = arc->t[ONCE].count, t2 = arc->t[AGAIN].count;
+	u64 t1 = arc->t[ONCE].count, t2 = arc->t[AGAIN].count, b1 = arc->b[ONCE].count;
 
 	arc->leave_no_ghost = t1 >= c;
-	ghosts_trim(&arc->b[ONCE], t1 < c ? c - t1 - 1 : 0);
-	ghosts_trim(&arc->b[AGAIN], 2 * c - 1 - t1 - t2 - arc->b[ONCE].count);
+	if (t1 + b1 >= c)
+		ghosts_trim(&arc->b[ONCE], t1 < c ? c - t1 - 1 : 0);
+	else
+		ghosts_trim(&arc->b[AGAIN], 2 * c - 1 - t1 - t2 - b1);
 }
 
 static void arc_miss(struct sim *sim, u32 page)
@@ -66,17 +69,15 @@ static void arc_miss(struct sim *sim, u32 page)
 	struct arc *arc = sim->state;
 	struct ghosts *b1 = &arc->b[ONCE], *b2 = &arc->b[AGAIN];
 
-	if (ghosts_has(b1, page)) {
+	if (ghosts_take(sim, b1, page)) {
 		arc->p += step(b1, b2);
 		arc->p = arc->p < sim->frames ? arc->p : sim->frames;
 		arc->remembered = true;
-		ghosts_remove(b1, page);
-	} else if (ghosts_has(b2, page)) {
+	} else if (ghosts_take(sim, b2, page)) {
 		arc->p -= step(b2, b1);
 		arc->p = arc->p > 0 ? arc->p : 0;
 		arc->remembered = true;
 		arc->from_b2 = true;
-		ghosts_remove(b2, page);
 	} else {
 		trim(arc, sim->frames);
 	}
@@ -87,8 +88,9 @@ static u32 evict(struct sim *sim, int side)
 	struct arc *arc = sim->state;
 	u32 frame = list_pop(&arc->t[side], arc->links);
 
+	sim_prefetch_victim(sim, arc->t[side].oldest);
 	if (!arc->leave_no_ghost)
-		ghosts_push(&arc->b[side], sim->page_in[frame]);
+		ghosts_push(sim, &arc->b[side], frame);
 	return frame;
 }
 
@@ -114,6 +116,13 @@ static void arc_load(struct sim *sim, u32 frame, u32 page __maybe_unused)
 	arc->leave_no_ghost = false;
 }
 
+static void arc_prefetch(const struct sim *sim, u32 frame)
+{
+	const struct arc *arc = sim->state;
+
+	__builtin_prefetch(&arc->links[frame]);
+}
+
 static void arc_describe(const struct sim *sim, u32 frame, struct label *label)
 {
 	const struct arc *arc = sim->state;
@@ -131,4 +140,5 @@ DEFINE_POLICY(arc,
 	      .miss = arc_miss,
 	      .victim = arc_victim,
 	      .load = arc_load,
+	      .prefetch = arc_prefetch,
 	      .describe = arc_describe);

@@ -23,6 +23,13 @@ static void recency_hit(struct sim *sim, u32 frame, u8 old_bits __maybe_unused)
 	list_renew(&recency->order, recency->links, frame);
 }
 
+static void recency_prefetch(const struct sim *sim, u32 frame)
+{
+	const struct recency *recency = sim->state;
+
+	__builtin_prefetch(&recency->links[frame]);
+}
+
 static void recency_load(struct sim *sim, u32 frame, u32 page __maybe_unused)
 {
 	struct recency *recency = sim->state;
@@ -45,6 +52,7 @@ static u32 lru_victim(struct sim *sim)
 {
 	struct recency *recency = sim->state;
 
+	sim_prefetch_victim(sim, recency->links[recency->order.oldest].newer);
 	return list_pop(&recency->order, recency->links);
 }
 
@@ -66,6 +74,7 @@ DEFINE_POLICY(lru,
 	      .hit = recency_hit,
 	      .victim = lru_victim,
 	      .load = recency_load,
+	      .prefetch = recency_prefetch,
 	      .describe = recency_describe);
 
 DEFINE_POLICY(mru,
@@ -77,4 +86,5 @@ DEFINE_POLICY(mru,
 	      .hit = recency_hit,
 	      .victim = mru_victim,
 	      .load = recency_load,
+	      .prefetch = recency_prefetch,
 	      .describe = recency_describe);

@@ -13,13 +13,16 @@
 #include "sim/heap.h"
 #include "sim/policy.h"
 
+#define HINTS 4096
+
 struct opt {
 	struct bitmap awaited;	/* the next uses of resident pages */
 	struct heap finished;	/* frames whose pages have none */
 	u64 *loaded;		/* by frame: the order of loading */
 	u64 loads;
+	u32 hints[HINTS];	/* by next use, modulo: the frame that was last awaited then */
 	u32 *next_use;		/* by frame */
-	u32 *due;		/* by page: its next use when it was last evicted */
+	u32 *due;		/* by page, for fetching: its next use when it was evicted */
 };
 
 static void opt_init(struct sim *sim)
@@ -30,7 +33,8 @@ static void opt_init(struct sim *sim)
 	heap_init(sim, &opt->finished);
 	PER_FRAME(sim, opt->loaded);
 	PER_FRAME(sim, opt->next_use);
-	PER_PAGE(sim, opt->due);
+	if (sim->config.ahead_pages || sim->config.prepage)
+		PER_PAGE(sim, opt->due);
 }
 
 /* Where the next entry is in the log. */
@@ -42,6 +46,7 @@ static u32 position(const struct sim *sim)
 static void await(struct opt *opt, u32 frame, u32 time, bool never)
 {
 	opt->next_use[frame] = time;
+	opt->hints[time % HINTS] = frame;
 	if (unlikely(never))
 		heap_push(&opt->finished, (struct heap_item){ 0, opt->loaded[frame], frame });
 	else
@@ -50,23 +55,41 @@ static void await(struct opt *opt, u32 frame, u32 time, bool never)
 
 static void opt_hit(struct sim *sim, u32 frame, u8 old_bits __maybe_unused)
 {
-	u32 time = sim->future->next[position(sim) - 1];
+	const u32 *next = sim->future->next + position(sim) - 1;
+	struct opt *opt = sim->state;
 
-	await(sim->state, frame, time, time == NEVER_AGAIN);
+	bitmap_prefetch(&opt->awaited, next[FUTURE_PADDING]);
+	await(opt, frame, *next, *next == NEVER_AGAIN);
+}
+
+/* The frame whose page is awaited at @time. Most victims were used just now, and have a hint. */
+static u32 holder(const struct sim *sim, u32 time)
+{
+	const struct opt *opt = sim->state;
+	const u32 *refs = sim->future->refs;
+	u32 frame = opt->hints[time % HINTS];
+
+	if (opt->next_use[frame] == time && sim->page_in[frame] != NO_PAGE)
+		return frame;
+	/* The victims to come are awaited a little earlier. */
+	for (u32 back = 16; back <= 64 && back <= time; back += 16)
+		__builtin_prefetch(&refs[time - back]);
+	return sim_frame_of(sim, ref_page(refs[time]));
 }
 
 static u32 opt_victim(struct sim *sim)
 {
 	struct opt *opt = sim->state;
-	u32 time, page;
+	u32 time, frame;
 
 	if (opt->finished.count)
 		return heap_pop(&opt->finished);
 	time = bitmap_last(&opt->awaited);
 	bitmap_clear(&opt->awaited, time);
-	page = ref_page(sim->future->refs[time]);
-	opt->due[page] = time;
-	return sim->table[page] - ENTRY_FRAME;
+	frame = holder(sim, time);
+	if (unlikely(opt->due))
+		opt->due[sim->page_in[frame]] = time;
+	return frame;
 }
 
 /* A page that comes without a reference: it is due when it was at its eviction, or at first. */

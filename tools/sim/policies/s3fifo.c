@@ -45,9 +45,7 @@ static void s3_miss(struct sim *sim, u32 page)
 {
 	struct s3fifo *s3 = sim->state;
 
-	s3->returning = ghosts_has(&s3->ghosts, page);
-	if (s3->returning)
-		ghosts_remove(&s3->ghosts, page);
+	s3->returning = ghosts_take(sim, &s3->ghosts, page);
 }
 
 static void enter(struct s3fifo *s3, u32 frame, bool in_main)
@@ -65,7 +63,7 @@ static u32 evict_small(struct sim *sim)
 		u32 frame = list_pop(&s3->small, s3->links);
 
 		if (s3->frames[frame].hits < HITS_TO_STAY) {
-			ghosts_push(&s3->ghosts, sim->page_in[frame]);
+			ghosts_push(sim, &s3->ghosts, frame);
 			ghosts_trim(&s3->ghosts, max_u64(sim->frames * 9ULL / 10, 1));
 			return frame;
 		}

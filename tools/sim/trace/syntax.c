@@ -23,7 +23,9 @@ bool cursor_more(struct cursor *cursor)
 
 	while (rest->start < rest->end && separators[(u8)*rest->start])
 		rest->start++;
-	return rest->start < rest->end && *rest->start != '#';
+	/* A full stop may follow a list's closing bracket. */
+	return rest->start < rest->end && *rest->start != '#' &&
+	       (*rest->start != '.' || rest->start + 1 < rest->end);
 }
 
 struct span cursor_take(struct cursor *cursor)
