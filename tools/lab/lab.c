@@ -1,0 +1,243 @@
+// SPDX-License-Identifier: GPL-2.0
+#include <stdarg.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+#ifdef __x86_64__
+#include <cpuid.h>
+#endif
+
+#include "lab/lab.h"
+#include "lib/system.h"
+
+#define TEXT_COLUMNS 78
+
+static const struct column check_columns[] = {
+	{ "lab", NULL, COL_TEXT, 0 },
+	{ "check", NULL, COL_TEXT, 0 },
+	{ NULL, "", COL_TEXT, 1 },
+	{ "about", "MEASURE", COL_TEXT, 40 },
+	{ "model", "MODEL", COL_COUNT, 8 },
+	{ "kernel", "KERNEL", COL_COUNT, 8 },
+	{ "ok", NULL, COL_BOOL, 0 },
+	{ "judged", NULL, COL_BOOL, 0 },
+	{ "low", NULL, COL_COUNT, 0 },
+	{ "high", NULL, COL_COUNT, 0 },
+	{ "emulated", NULL, COL_BOOL, 0 },
+	{ "textbook", NULL, COL_COUNT, 0 },
+	{ NULL, " VERDICT", COL_TEXT, 0 },
+};
+
+struct finding {
+	const char *id;
+	const char *about;
+	u64 model;
+	u64 kernel;
+	u64 low;
+	u64 high;
+	bool judged;
+	bool emulated;		/* a timing that was taken in an emulator */
+	bool departs;		/* @model is what Linux should do, and not @textbook */
+	u64 textbook;
+};
+
+void lab_abort(void)
+{
+	note("%s", failure());
+	exit(EXIT_FAILURE);
+}
+
+/* QEMU's emulator signs itself on x86. Elsewhere its board is taken for it, even under KVM. */
+static bool in_emulator(void)
+{
+#ifdef __x86_64__
+	unsigned int last_leaf, name[3];
+
+	__cpuid(0x40000000, last_leaf, name[0], name[1], name[2]);
+	return !memcmp(name, "TCGTCGTCGTCG", sizeof(name));
+#else
+	char board[64];
+
+	return !system_read("/sys/firmware/devicetree/base/compatible", board, sizeof(board)) &&
+	       strstr(board, "dummy-virt");
+#endif
+}
+
+const char *lab_clock_caveat(void)
+{
+	return in_emulator() ? " (emulated time, which says little about real hardware)" : "";
+}
+
+struct lab_text lab_text(const char *fmt, ...)
+{
+	struct lab_text result;
+	va_list args;
+
+	va_start(args, fmt);
+	vsnprintf(result.text, sizeof(result.text), fmt, args);
+	va_end(args);
+	return result;
+}
+
+/* Ends a run of checks, and parts what follows from it. False if that is not to be printed. */
+static bool start_text(struct lab *lab)
+{
+	if (lab->checks)
+		must(table_close(lab->checks));
+	lab->checks = NULL;
+	if (lab->format != OUTPUT_TEXT)
+		return false;
+	putchar('\n');
+	return true;
+}
+
+void lab_part(struct lab *lab, const char *title)
+{
+	if (start_text(lab))
+		printf("== %s\n", title);
+}
+
+void lab_say(struct lab *lab, const char *fmt, ...)
+{
+	char text[2048];
+	va_list args;
+
+	if (!start_text(lab))
+		return;
+	va_start(args, fmt);
+	vsnprintf(text, sizeof(text), fmt, args);
+	va_end(args);
+	for (char *end = strchr(text, '\n'); end; end = strchr(end, '\n'))
+		*end = ' ';
+	for (const char *line = text; *line;) {
+		const char *space = strlen(line) > TEXT_COLUMNS ?
+				    memrchr(line, ' ', TEXT_COLUMNS + 1) : NULL;
+		size_t length = space ? (size_t)(space - line) : strlen(line);
+
+		printf("%.*s\n", (int)length, line);
+		line += length + !!space;
+	}
+	must(output_flush());
+}
+
+struct table *lab_table_open(struct lab *lab, const struct column *columns, size_t count)
+{
+	return start_text(lab) ? table_open(OUTPUT_TEXT, columns, count) : NULL;
+}
+
+static void put_verdict(struct table *table, const struct finding *found, bool ok)
+{
+	const char *word = ok ? "ok" : "FAILED";
+
+	if (!found->judged)
+		table_text(table, found->emulated ? " emulated time" : " not judged");
+	else if (found->departs && ok)
+		table_textf(table, " ok; textbook %llu", found->textbook);
+	else if (found->low == found->high)
+		table_textf(table, " %s", word);
+	else if (found->high == LAB_ANY)
+		table_textf(table, " %s, %llu up", word, found->low);
+	else
+		table_textf(table, " %s, %llu to %llu", word, found->low, found->high);
+}
+
+static void put_optional(struct table *table, bool exists, u64 value)
+{
+	if (exists)
+		table_u64(table, value);
+	else
+		table_none(table);
+}
+
+static void report(struct lab *lab, const struct finding *found)
+{
+	bool ok = !found->judged || (found->kernel >= found->low && found->kernel <= found->high);
+	struct table *table = lab->checks;
+
+	if (!table) {
+		start_text(lab);
+		table = table_stream(lab->format, check_columns, ARRAY_SIZE(check_columns));
+		lab->checks = table;
+	}
+	lab->judged += found->judged;
+	lab->failed += !ok;
+	table_text(table, lab->spec->name);
+	table_text(table, found->id);
+	table_text(table, "");
+	table_text(table, found->about);
+	table_u64(table, found->model);
+	table_u64(table, found->kernel);
+	table_bool(table, ok);
+	table_bool(table, found->judged);
+	put_optional(table, found->judged, found->low);
+	put_optional(table, found->judged && found->high != LAB_ANY, found->high);
+	table_bool(table, found->emulated);
+	put_optional(table, found->departs, found->textbook);
+	put_verdict(table, found, ok);
+}
+
+void lab_check(struct lab *lab, const char *id, const char *about, u64 model, u64 kernel, u64 low,
+	       u64 high)
+{
+	report(lab, &(struct finding){ id, about, model, kernel, low, high, .judged = true });
+}
+
+void lab_equal(struct lab *lab, const char *id, const char *about, u64 model, u64 kernel)
+{
+	lab_check(lab, id, about, model, kernel, model, model);
+}
+
+void lab_near(struct lab *lab, const char *id, const char *about, u64 model, u64 kernel, u64 slack)
+{
+	lab_check(lab, id, about, model, kernel, model - min_u64(model, slack), model + slack);
+}
+
+void lab_faults(struct lab *lab, const char *id, const char *about, u64 model, u64 kernel)
+{
+	lab_check(lab, id, about, model, kernel, model, model + LAB_STRAY_FAULTS);
+}
+
+void lab_departure(struct lab *lab, const char *id, const char *about, u64 textbook, u64 model,
+		   u64 kernel, u64 extra)
+{
+	report(lab, &(struct finding){ id, about, model, kernel, model, model + extra,
+				       .judged = true, .departs = model != textbook,
+				       .textbook = textbook });
+}
+
+void lab_show(struct lab *lab, const char *id, const char *about, u64 model, u64 kernel)
+{
+	report(lab, &(struct finding){ id, about, model, kernel, .judged = false });
+}
+
+void lab_timing(struct lab *lab, const char *id, const char *about, u64 model, u64 kernel)
+{
+	report(lab, &(struct finding){ id, about, model, kernel, .emulated = in_emulator() });
+}
+
+int lab_run(struct lab *lab)
+{
+	lab->page_bytes = sysconf(_SC_PAGESIZE);
+	if (!lab->spec->unprivileged) {
+		lab->client = client_open();
+		if (!lab->client)
+			return -ENODEV;
+	}
+	if (lab->lru >= 0)
+		must(system_lock() ?: system_set_lru(lab->lru));
+	if (lab->format == OUTPUT_TEXT)
+		printf("Lab %s: %s\n", lab->spec->name, lab->spec->summary);
+
+	lab->spec->run(lab);
+
+	if (lab->failed)
+		lab_say(lab, "Verdict: FAILED. %u of %u checks did not hold.", lab->failed,
+			lab->judged);
+	else
+		lab_say(lab, "Verdict: all %u checks hold.", lab->judged);
+	if (lab->failed && lab->format != OUTPUT_TEXT)
+		note("%u of %u checks did not hold", lab->failed, lab->judged);
+	client_close(lab->client);
+	return !undo_to(0) || lab->failed;
+}

@@ -1,0 +1,151 @@
+// SPDX-License-Identifier: GPL-2.0
+#include <stdlib.h>
+
+#include "lab/predict.h"
+
+#define OLD_TICKS	10
+#define NEW_TICKS	4
+#define AGING_BITS	8
+
+enum { OLD, NEW, SETS };
+
+struct counters {
+	u64 nfu;
+	u64 aging;
+};
+
+/* One set of pages: the textbook's counters, and the module's. */
+struct set {
+	struct range range;
+	struct counters model;
+	struct counters kernel;
+	u64 agreeing;	/* pages whose counters were the model's, over all ticks */
+};
+
+struct experiment {
+	struct load load;
+	u32 watch;
+	u64 ticks;
+	struct set sets[SETS];
+};
+
+static int read_counters(const struct vmlab_run *run, void *context)
+{
+	struct set *set = context;
+
+	set->kernel = (struct counters){ run->nfu, run->aging };
+	if (run->nfu == set->model.nfu && run->aging == set->model.aging)
+		set->agreeing += run->pages;
+	return 0;
+}
+
+static void put_counters(struct table *table, struct counters counters)
+{
+	char bits[AGING_BITS + 1] = "";
+
+	for (int i = 0; i < AGING_BITS; i++)
+		bits[i] = counters.aging >> (AGING_BITS - 1 - i) & 1 ? '1' : '0';
+	table_u64(table, counters.nfu);
+	table_text(table, bits);
+}
+
+/* For each of @ticks, the child passes over one set and the module then collects its bits. */
+static void advance(struct lab *lab, struct experiment *test, u64 ticks)
+{
+	static const struct column columns[] = {
+		{ NULL, "TICK", COL_COUNT, 0 }, { NULL, "USES", COL_TEXT, 0 },
+		{ NULL, "OLD: NFU", COL_COUNT, 0 }, { NULL, "AGING", COL_TEXT, 0 },
+		{ NULL, "NEW: NFU", COL_COUNT, 0 }, { NULL, "AGING", COL_TEXT, 0 },
+	};
+	struct table *table = lab_table_open(lab, columns, ARRAY_SIZE(columns));
+
+	while (ticks--) {
+		int used = test->ticks++ < OLD_TICKS ? OLD : NEW;
+
+		load_run(&test->load, lab->size);
+		lab_tick(lab, test->watch);
+		for (int i = 0; i < SETS; i++) {
+			struct set *set = &test->sets[i];
+
+			set->model.nfu += i == used;
+			set->model.aging = set->model.aging >> 1 | (i == used) << (AGING_BITS - 1);
+			must(client_runs(lab->client, test->watch, set->range, read_counters, set));
+		}
+		if (!table)
+			continue;
+		table_u64(table, test->ticks);
+		table_text(table, used == OLD ? "old" : "new");
+		for (int i = 0; i < SETS; i++)
+			put_counters(table, test->sets[i].kernel);
+	}
+	if (table)
+		must(table_close(table));
+}
+
+/* The set that the simulator evicts when a third comes into two frames, counting from 1. */
+static u64 predict_victim(const char *policy)
+{
+	struct prediction model;
+	struct string string = {};
+	u64 victim;
+
+	for (int tick = 0; tick < OLD_TICKS + NEW_TICKS; tick++)
+		string_add(&string, tick < OLD_TICKS ? OLD : NEW, 1);
+	string_add(&string, SETS, 1);
+	model = prediction_start(&string, policy, (struct sim_config){ .frames = SETS, .tick = 1 });
+	prediction_run(&model, string.count);
+	victim = 1 + (sim_resident(model.sim, OLD) ? NEW : OLD);
+	prediction_end(&model);
+	free(string.pages);
+	return victim;
+}
+
+static void run(struct lab *lab)
+{
+	u64 bytes = lab->size * lab->page_bytes, start;
+	struct experiment test = {};
+	struct set *old = &test.sets[OLD], *new = &test.sets[NEW];
+
+	test.load = load_start(lab, NULL, 0, "cyclic:size=%llu,refs=%llu+cyclic:size=%llu,offset=%llu",
+			       bytes, OLD_TICKS * lab->size, bytes, bytes);
+	start = test.load.child.range.start;
+	old->range = (struct range){ start, start + bytes };
+	new->range = (struct range){ start + bytes, start + 2 * bytes };
+	test.watch = lab_watch(lab, test.load.child.pid, test.load.child.range, 0);
+
+	lab_part(lab, "A process changes phase");
+	lab_say(lab, "At each tick NFU adds a page's accessed bit to its counter; Aging shifts\n"
+		"the counter right and puts the bit on top. Both evict the lowest. A child uses\n"
+		"%llu pages for %d ticks, and then moves to %llu new ones for good. These are\n"
+		"the module's counters for its real pages:",
+		lab->size, OLD_TICKS, lab->size);
+	advance(lab, &test, OLD_TICKS + NEW_TICKS);
+	lab_say(lab, "If a frame were needed now, which set would lose it: the old (1) or the\n"
+		"new (2)? The model is the simulator's choice; the kernel's is the set with the\n"
+		"lower counter.");
+	lab_equal(lab, "nfu-victim", "set that NFU evicts", predict_victim("nfu"),
+		  1 + (new->kernel.nfu < old->kernel.nfu));
+	lab_equal(lab, "aging-victim", "set that Aging evicts", predict_victim("aging"),
+		  1 + (new->kernel.aging < old->kernel.aging));
+
+	lab_part(lab, "NFU never forgets");
+	lab_say(lab, "NFU would evict the pages in use, and keep those that will never be used\n"
+		"again. After %d idle ticks Aging has forgotten the old set entirely.",
+		AGING_BITS);
+	advance(lab, &test, AGING_BITS - NEW_TICKS);
+	lab_equal(lab, "old-nfu", "NFU counter of the old set", OLD_TICKS, old->kernel.nfu);
+	lab_equal(lab, "old-aging", "Aging counter of the old set", 0, old->kernel.aging);
+	lab_equal(lab, "counters", "counters as predicted, over all ticks",
+		  (test.ticks + AGING_BITS) * lab->size, old->agreeing + new->agreeing);
+	lab_say(lab, "Linux itself keeps neither counter. Its multi-generational LRU comes\n"
+		"closest: a page's generation says in which scan it was last seen, much like\n"
+		"the highest set bit of Aging.");
+	load_end(&test.load);
+}
+
+const struct lab_spec lab_aging = {
+	.name = "aging",
+	.summary = "NFU never forgets, and Aging does",
+	.knob = { false, 128, 1, 16384, "the pages of each phase" },
+	.run = run,
+};

@@ -1,0 +1,229 @@
+// SPDX-License-Identifier: GPL-2.0
+#include <malloc.h>
+#include <pthread.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "lab/process.h"
+#include "lib/rng.h"
+#include "model/arena.h"
+
+#define OWNERS		128
+#define MAX_STEPS	4000
+/* glibc keeps no block this large in its per-thread cache or its fast bins. */
+#define LARGE_BYTES	1100
+
+/* A request for @bytes; or, if that is 0, a free(). */
+struct request {
+	int owner;
+	u64 bytes;
+};
+
+struct result {
+	u64 starts[MAX_STEPS];	/* of each request's block, from that of the first */
+	u64 peak_bytes;
+	u64 searched;
+};
+
+/* Shared with the child that calls malloc(). */
+struct sheet {
+	struct request requests[MAX_STEPS];
+	size_t count;
+	struct result glibc;
+};
+
+static void *call_malloc(void *context)
+{
+	struct sheet *sheet = context;
+	char *blocks[OWNERS] = {};
+	uintptr_t first = 0;
+
+	for (size_t i = 0; i < sheet->count; i++) {
+		const struct request *request = &sheet->requests[i];
+		char **block = &blocks[request->owner];
+
+		free(*block);
+		*block = request->bytes ? xreallocarray(NULL, request->bytes, 1) : NULL;
+		if (!*block)
+			continue;
+		first = first ? first : (uintptr_t)*block;
+		sheet->glibc.starts[i] = (uintptr_t)*block - first;
+		sheet->glibc.peak_bytes = max_u64(sheet->glibc.peak_bytes,
+						  sheet->glibc.starts[i] + sizeof(size_t) +
+						  malloc_usable_size(*block));
+	}
+	for (int owner = 0; owner < OWNERS; owner++)
+		free(blocks[owner]);
+	return NULL;
+}
+
+/* The first new thread of a process gets a heap that nothing else has used. */
+static struct faults call_in_thread(struct area area)
+{
+	pthread_t thread;
+
+	errno = pthread_create(&thread, NULL, call_malloc, area.base);
+	must_call(errno ? -1 : 0, "start a thread");
+	pthread_join(thread, NULL);
+	return (struct faults){};
+}
+
+static const struct result *ask_glibc(struct sheet *sheet)
+{
+	memset(&sheet->glibc, 0, sizeof(sheet->glibc));
+	puppet_do(puppet_start(), call_in_thread, (struct area){ .base = (char *)sheet });
+	return &sheet->glibc;
+}
+
+/* The model, with glibc's block sizes. */
+static struct result ask_model(const struct sheet *sheet, enum fit fit, bool cache, bool merge)
+{
+	struct arena_rules rules = arena_glibc_rules;
+	struct result result = {};
+	struct placement placed;
+	struct arena heap;
+
+	rules.fit = fit;
+	rules.cache_blocks *= cache;
+	rules.no_merge = !merge;
+	must(arena_init(&heap, &rules));
+	for (size_t i = 0; i < sheet->count; i++) {
+		const struct request *request = &sheet->requests[i];
+
+		if (request->bytes)
+			arena_alloc(&heap, request->owner, request->bytes, &placed);
+		else
+			arena_free(&heap, request->owner, &placed);
+		result.starts[i] = placed.start;
+		result.searched += placed.searched;
+	}
+	result.peak_bytes = heap.peak_bytes;
+	arena_destroy(&heap);
+	return result;
+}
+
+static void write_sheet(struct sheet *sheet, const struct request *requests, size_t count)
+{
+	memcpy(sheet->requests, requests, count * sizeof(*requests));
+	sheet->count = count;
+}
+
+static void placement(struct lab *lab, struct sheet *sheet)
+{
+	enum { A, B, C, D, E, F, G };
+	static const struct request requests[] = {
+		{ A, 5000 }, { B, 2000 }, { C, 3000 }, { D, 2000 }, { A, 0 }, { C, 0 },
+		{ E, 1500 }, { F, 1400 }, { B, 0 }, { G, 6500 },
+	};
+	const struct result *glibc;
+	struct result model;
+
+	write_sheet(sheet, requests, ARRAY_SIZE(requests));
+	model = ask_model(sheet, FIT_BEST, false, true);
+	glibc = ask_glibc(sheet);
+	lab_part(lab, "Fit, split and merge");
+	lab_say(lab, "Here the KERNEL column is glibc's malloc, in a fresh heap. We allocate\n"
+		"A=5000 B=2000 C=3000 D=2000 and free A and C. First fit would put E=1500 in\n"
+		"A's hole, at 0; best fit takes C's, and F=1400 gets the rest of it. Freeing B\n"
+		"then merges it with A's hole, which makes room for G=6500.");
+	lab_equal(lab, "header", "offset of B: A, a header and padding", model.starts[1],
+		  glibc->starts[1]);
+	lab_equal(lab, "best-fit", "offset of E, by best fit", model.starts[6], glibc->starts[6]);
+	lab_equal(lab, "split", "offset of F, after a split", model.starts[7], glibc->starts[7]);
+	lab_equal(lab, "merge", "offset of G, after a merge", model.starts[9], glibc->starts[9]);
+}
+
+static void thread_cache(struct lab *lab, struct sheet *sheet)
+{
+	enum { A, B, C, D };
+	static const struct request requests[] = {
+		{ A, 200 }, { B, 200 }, { C, 200 }, { A, 0 }, { B, 0 }, { D, 200 },
+	};
+	u64 cached;
+
+	write_sheet(sheet, requests, ARRAY_SIZE(requests));
+	cached = ask_model(sheet, FIT_BEST, true, true).starts[5];
+	lab_part(lab, "The thread cache");
+	lab_say(lab, "Now small blocks: A, B and C of 200 bytes, then free A, free B, and\n"
+		"D=200. The textbook merges A and B and puts D at the start.");
+	lab_departure(lab, "tcache", "offset of D",
+		      ask_model(sheet, FIT_BEST, false, true).starts[5], cached,
+		      ask_glibc(sheet)->starts[5], 0);
+	lab_say(lab, "glibc departs from it. Each thread keeps up to seven freed blocks of each\n"
+		"small size, unmerged, in its tcache, and reuses the newest first. That needs\n"
+		"no lock and no search. The model here has such a cache.");
+}
+
+static void compare_fits(struct lab *lab, const struct sheet *sheet)
+{
+	static const struct column columns[] = {
+		{ NULL, "MODEL", COL_TEXT, 0 }, { NULL, "PEAK HEAP", COL_COUNT, 0 },
+		{ NULL, "HOLES SEARCHED", COL_COUNT, 0 },
+	};
+	static const struct {
+		const char *name;
+		enum fit fit;
+		bool merge;
+	} models[] = {
+		{ "first fit", FIT_FIRST, true }, { "best fit", FIT_BEST, true },
+		{ "size classes", FIT_CLASSES, true }, { "first fit, no merging", FIT_FIRST, false },
+	};
+	struct table *table = lab_table_open(lab, columns, ARRAY_SIZE(columns));
+
+	if (!table)
+		return;
+	for (size_t i = 0; i < ARRAY_SIZE(models); i++) {
+		struct result result = ask_model(sheet, models[i].fit, false, models[i].merge);
+
+		table_text(table, models[i].name);
+		table_u64(table, result.peak_bytes);
+		table_u64(table, result.searched);
+	}
+	must(table_close(table));
+}
+
+static void fragmentation(struct lab *lab, struct sheet *sheet)
+{
+	struct rng rng = { lab->seed };
+	bool live[OWNERS] = {};
+	u64 best_bytes;
+
+	for (sheet->count = 0; sheet->count < MAX_STEPS; sheet->count++) {
+		int owner = (int)rng_below(&rng, OWNERS);
+		u64 bytes = LARGE_BYTES + rng_below(&rng, lab->size - LARGE_BYTES + 1);
+
+		sheet->requests[sheet->count] = (struct request){ owner, live[owner] ? 0 : bytes };
+		live[owner] = !live[owner];
+	}
+	best_bytes = ask_model(sheet, FIT_BEST, false, true).peak_bytes;
+	lab_part(lab, "A long run");
+	lab_say(lab, "Every allocator gets the same %d random calls, for blocks of %d to %llu\n"
+		"bytes. A smaller heap means less fragmentation; fewer holes searched means\n"
+		"more speed.",
+		MAX_STEPS, LARGE_BYTES, lab->size);
+	compare_fits(lab, sheet);
+	lab_near(lab, "peak", "peak heap, against best fit", best_bytes,
+		 ask_glibc(sheet)->peak_bytes, best_bytes / 10);
+	lab_say(lab, "glibc keeps its holes in size classes, each sorted by size, and so finds\n"
+		"the best fit without looking at them all. It differs from the model only in\n"
+		"which of two equal holes it takes.");
+}
+
+static void run(struct lab *lab)
+{
+	struct sheet *sheet = mmap(NULL, sizeof(*sheet), PROT_READ | PROT_WRITE,
+				   MAP_SHARED | MAP_ANONYMOUS, -1, 0);
+
+	must_call((long)sheet, "map shared memory");
+	placement(lab, sheet);
+	thread_cache(lab, sheet);
+	fragmentation(lab, sheet);
+}
+
+const struct lab_spec lab_malloc = {
+	.name = "malloc",
+	.summary = "first fit, best fit and size classes against glibc",
+	.knob = { true, 16384, 2048, 65536, "the largest request of the long run" },
+	.unprivileged = true,
+	.run = run,
+};

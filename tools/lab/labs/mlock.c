@@ -1,0 +1,83 @@
+// SPDX-License-Identifier: GPL-2.0
+#include <stdlib.h>
+
+#include "lab/predict.h"
+
+/* The sizes of the limit and of the pressure, in areas. */
+#define LIMIT_AREAS	3
+#define HOG_AREAS	4
+#define HOG_PASSES	3
+
+static struct faults lock_area(struct area area)
+{
+	must_call(mlock(area.base, area_bytes(area)), "lock pages in memory");
+	return (struct faults){};
+}
+
+/* Locked pages are frames that the policy does not have. Returns the ordinary pages evicted. */
+static u64 predict_evicted(u64 pages)
+{
+	struct sim_config config = { .frames = (LIMIT_AREAS - 1) * pages };
+	struct string string = {};
+	u64 faults;
+
+	string_add(&string, 0, pages);
+	for (int pass = 0; pass < HOG_PASSES; pass++)
+		string_add(&string, pages, HOG_AREAS * pages);
+	config.warmup = string.count;
+	string_add(&string, 0, pages);
+	faults = predict_faults(&string, "lru", config);
+	free(string.pages);
+	return faults;
+}
+
+static void run(struct lab *lab)
+{
+	u64 pages = lab->size, evicted = predict_evicted(pages);
+	struct area locked = lab_map(lab, pages), ordinary = lab_map(lab, pages);
+	struct area hog = lab_map(lab, HOG_AREAS * pages);
+	struct cgroup *cgroup = lab_cgroup(lab, LIMIT_AREAS * pages);
+	struct vmlab_usage usage;
+	struct puppet child;
+
+	lab_pin();
+	child = puppet_start();
+	must(cgroup_add(cgroup, child.pid));
+	lab_part(lab, "Locking");
+	lab_say(lab, "A locked page stays in its frame, as one must during I/O, or if it holds\n"
+		"a key or has a deadline. A child with room for %llu pages locks %llu, before\n"
+		"it has used them.",
+		LIMIT_AREAS * pages, pages);
+	puppet_do(child, lock_area, locked);
+	lab_equal(lab, "lock-frames", "pages in memory after mlock", pages,
+		  lab_usage(lab, child.pid, area_range(locked)).resident_pages);
+
+	lab_part(lab, "Pressure");
+	lab_say(lab, "It writes those and %llu ordinary pages, and then sweeps %d times over\n"
+		"%llu others. Both sets are equally old, and LRU would evict both.",
+		pages, HOG_PASSES, hog.pages);
+	puppet_do(child, area_write, locked);
+	puppet_do(child, area_write, ordinary);
+	for (int pass = 0; pass < HOG_PASSES; pass++)
+		puppet_do(child, area_write, hog);
+	usage = lab_usage(lab, child.pid, area_range(locked));
+	lab_equal(lab, "locked-frames", "locked pages in memory", pages, usage.resident_pages);
+	lab_near(lab, "ordinary-frames", "ordinary pages in memory", pages - evicted,
+		 lab_usage(lab, child.pid, area_range(ordinary)).resident_pages, pages / 2);
+	lab_faults(lab, "locked-major", "major faults to read the locked", 0,
+		   puppet_do(child, area_read, locked).major);
+	lab_near(lab, "ordinary-major", "major faults to read the ordinary", evicted,
+		 puppet_do(child, area_read, ordinary).major, pages / 2);
+	lab_check(lab, "unevictable", "locked pages on the unevictable list", pages,
+		  usage.list_pages[VMLAB_LIST_UNEVICTABLE], pages * 3 / 4, pages);
+	lab_say(lab, "The textbook has a lock bit that the policy tests and skips. Linux moves\n"
+		"locked pages to a list of their own, a batch at a time, so that reclaim does\n"
+		"not even look at them.");
+}
+
+const struct lab_spec lab_mlock = {
+	.name = "mlock",
+	.summary = "locked pages survive memory pressure",
+	.knob = { false, 384, 256, 2048, "the pages that are locked" },
+	.run = run,
+};

@@ -1,0 +1,111 @@
+// SPDX-License-Identifier: GPL-2.0
+#include <stdlib.h>
+
+#include "lab/predict.h"
+#include "lib/system.h"
+
+/* Linux's defaults. */
+#define READAHEAD_BYTES		(128 * KIB)
+#define FAULT_AROUND_BYTES	(64 * KIB)
+
+/* The faults of one pass over the file, if each fetches @window_pages. */
+static u64 predict_pass(const struct lab *lab, u64 window_pages)
+{
+	struct sim_config config = { .frames = 2 * lab->size + window_pages,
+				     .ahead_pages = window_pages - 1 };
+	struct string pass = {};
+	u64 faults;
+
+	string_add(&pass, 0, lab->size);
+	faults = predict_faults(&pass, "lru", config);
+	free(pass.pages);
+	return faults;
+}
+
+static struct faults cold_pass(struct lab *lab, int advice)
+{
+	int fd = lab_file(lab, lab->size);
+	struct area area = lab_map_file(lab, fd, lab->size, MAP_SHARED);
+
+	lab_uncache(fd);
+	must_call(madvise(area.base, area_bytes(area), advice), "advise the kernel");
+	return area_read(area);
+}
+
+static void from_disk(struct lab *lab)
+{
+	u64 window_pages = READAHEAD_BYTES / lab->page_bytes;
+
+	lab_part(lab, "Demand fetch and readahead");
+	lab_say(lab, "We read a mapped file of %llu pages from the disk, in order. Pure demand\n"
+		"fetch, which MADV_RANDOM asks for, waits for the disk at every page. If each\n"
+		"fault fetches %llu pages, it should wait once for every %llu.",
+		lab->size, window_pages, window_pages);
+	lab_faults(lab, "demand-major", "major faults, on demand", predict_pass(lab, 1),
+		   cold_pass(lab, MADV_RANDOM).major);
+	lab_check(lab, "readahead-major", "major faults, with readahead",
+		  predict_pass(lab, window_pages), cold_pass(lab, MADV_NORMAL).major, 1,
+		  lab->size / 4);
+	lab_say(lab, "Linux can beat the model. Its window is the disk's read_ahead_kb, which\n"
+		"may be larger, and it starts to fetch the next window while the program is\n"
+		"still in this one.");
+}
+
+static u64 fault_around_pages(const struct lab *lab)
+{
+	u64 bytes = FAULT_AROUND_BYTES;
+	char text[32];
+
+	if (!system_read("/sys/kernel/debug/fault_around_bytes", text, sizeof(text)))
+		must(parse_u64(text, &bytes));
+	return max_u64(bytes / lab->page_bytes, 1);
+}
+
+static void fault_around(struct lab *lab, int fd)
+{
+	struct area area = lab_map_file(lab, fd, lab->size, MAP_SHARED);
+	u64 window_pages = fault_around_pages(lab);
+
+	lab_part(lab, "Fault-around");
+	lab_say(lab, "When the file is in memory already, the textbook still takes a minor\n"
+		"fault for each page. Linux maps the cached pages around the one that faulted\n"
+		"too, %llu in all. That saves faults on a scan, and maps pages in vain for a\n"
+		"program that wanted only one.",
+		window_pages);
+	lab_departure(lab, "around-faults", "faults to read the cached file", predict_pass(lab, 1),
+		      predict_pass(lab, window_pages), area_read(area).all, LAB_STRAY_FAULTS);
+	area = lab_map_file(lab, fd, lab->size, MAP_SHARED);
+	area_read(area_part(area, 0, 1));
+	lab_departure(lab, "around-pages", "pages mapped by reading one byte", 1,
+		      min_u64(window_pages, area.pages), area_usage(lab, area).resident_pages, 0);
+}
+
+static void populate(struct lab *lab, int fd)
+{
+	struct area area = lab_map_file(lab, fd, lab->size, MAP_SHARED | MAP_POPULATE);
+
+	lab_part(lab, "Prepaging");
+	lab_say(lab, "MAP_POPULATE maps every page before mmap returns. The work is the same,\n"
+		"but it is done at a time of the program's choosing.");
+	lab_equal(lab, "populate-pages", "pages mapped before any is used", area.pages,
+		  area_usage(lab, area).resident_pages);
+	lab_faults(lab, "populate-faults", "faults to read the file", 0, area_read(area).all);
+}
+
+static void run(struct lab *lab)
+{
+	int cached = lab_file(lab, lab->size);
+
+	/* A reader on another CPU would wake, and fault again, at each page that arrives. */
+	lab_pin();
+	from_disk(lab);
+	fault_around(lab, cached);
+	populate(lab, cached);
+}
+
+const struct lab_spec lab_prefetch = {
+	.name = "prefetch",
+	.summary = "demand fetch against readahead, fault-around and prepaging",
+	.knob = { false, 512, 128, 8192, "the pages of the file" },
+	.run = run,
+};

@@ -1,0 +1,155 @@
+// SPDX-License-Identifier: GPL-2.0
+#include <stdlib.h>
+
+#include "lab/predict.h"
+#include "lib/system.h"
+
+#define BELADY_PAGES	5
+#define CYCLES		3
+
+static const u64 belady[] = { 0, 1, 2, 3, 0, 1, 4, 0, 1, 2, 3, 4 };
+
+/* Each page of the string stands for @scale pages. */
+static struct string belady_string(u64 scale)
+{
+	struct string string = {};
+
+	for (size_t i = 0; i < ARRAY_SIZE(belady); i++)
+		string_add(&string, belady[i] * scale, scale);
+	return string;
+}
+
+/* Plays the pager: reads real pages, and throws out of memory those that @policy evicts. */
+static void page_by_hand(struct lab *lab, const char *policy, u64 frames)
+{
+	struct string string = belady_string(1);
+	struct prediction model = prediction_start(&string, policy,
+						   (struct sim_config){ .frames = frames });
+	int fd = lab_file(lab, BELADY_PAGES);
+	struct area file = lab_map_file(lab, fd, BELADY_PAGES, MAP_SHARED);
+	u64 predicted = 0, measured = 0;
+
+	must_call(madvise(file.base, area_bytes(file), MADV_RANDOM), "turn readahead off");
+	for (size_t i = 0; i < string.count; i++) {
+		predicted += prediction_run(&model, 1);
+		lab_uncache(fd);
+		measured += area_read(area_part(file, belady[i], 1)).major;
+		for (u64 page = 0; page < BELADY_PAGES; page++)
+			if (!sim_resident(model.sim, page))
+				must_call(madvise(area_page(file, page), lab->page_bytes,
+						  MADV_DONTNEED), "evict a page");
+	}
+	lab_equal(lab, lab_text("%s-%llu", policy, frames).text,
+		  lab_text("major faults, %s in %llu frames", policy, frames).text, predicted,
+		  measured);
+	prediction_end(&model);
+	free(string.pages);
+}
+
+static void anomaly(struct lab *lab)
+{
+	lab_part(lab, "Belady's anomaly");
+	lab_say(lab, "On the string 0 1 2 3 0 1 4 0 1 2 3 4, FIFO faults more often with four\n"
+		"frames than with three. LRU cannot: what it holds in three frames it also\n"
+		"holds in four. We impose each policy on five real pages of a file, evicting by\n"
+		"hand, and let the kernel count the reads from disk.");
+	for (u64 frames = 3; frames <= 4; frames++)
+		page_by_hand(lab, "fifo", frames);
+	for (u64 frames = 3; frames <= 4; frames++)
+		page_by_hand(lab, "lru", frames);
+}
+
+/* Returns the faults of Linux's own policy, with room for @blocks of the string's five. */
+static u64 belady_in_linux(struct lab *lab, u64 blocks)
+{
+	u64 scale = lab->size / 4, faults = 0, frames = blocks * scale;
+	struct area area = lab_map(lab, BELADY_PAGES * scale);
+	struct cgroup *cgroup = lab_cgroup(lab, frames + LAB_OVERHEAD_PAGES);
+	struct string string = belady_string(scale);
+	struct puppet child = puppet_start();
+
+	must(cgroup_add(cgroup, child.pid));
+	for (size_t i = 0; i < ARRAY_SIZE(belady); i++)
+		faults += puppet_do(child, area_write, area_part(area, belady[i] * scale, scale)).all;
+	/* Nothing beats OPT, even with every frame that the limit allows. */
+	lab_check(lab, lab_text("linux-%llu", blocks).text,
+		  lab_text("faults in %llu frames; model is LRU", frames).text,
+		  predict_faults(&string, "lru", (struct sim_config){ .frames = frames }), faults,
+		  predict_faults(&string, "opt",
+				 (struct sim_config){ .frames = frames + 4 * LAB_OVERHEAD_PAGES }),
+		  string.count + LAB_STRAY_FAULTS);
+	cgroup_destroy(cgroup);
+	free(string.pages);
+	return faults;
+}
+
+static void anomaly_in_linux(struct lab *lab)
+{
+	u64 three, four;
+
+	lab_part(lab, "The same string under Linux's own policy");
+	lab_say(lab, "Linux (here with the %s LRU) evicts in batches, so we let %llu pages\n"
+		"stand for each page of the string, and limit a child with a cgroup. Whatever\n"
+		"it does must lie between OPT and a fault on every reference.",
+		system_lru_name(system_lru()), lab->size / 4);
+	three = belady_in_linux(lab, 3);
+	four = belady_in_linux(lab, 4);
+	lab_say(lab, "%s Linux sees only accessed bits, and only when it scans, so like clock\n"
+		"it is not a stack algorithm and has no guarantee against the anomaly.",
+		four > three ? "More memory gave more faults: that is the anomaly, in Linux." :
+			       "This time, more memory did not give more faults.");
+}
+
+/* Returns how few faults OPT would have had. */
+static u64 cycle(struct lab *lab, const char *id, u64 pages)
+{
+	struct cgroup *cgroup = lab_cgroup(lab, lab->size + LAB_OVERHEAD_PAGES);
+	struct load load = load_start(lab, cgroup, 0, "cyclic:size=%llu,refs=forever",
+				      pages * lab->page_bytes);
+	struct sim_config config = { .frames = lab->size, .warmup = pages };
+	struct string string = {};
+	u64 model, kernel;
+
+	string_run(&string, &load, pages);
+	kernel = string_run(&string, &load, CYCLES * pages).major_faults;
+	model = predict_faults(&string, "lru", config);
+	lab_check(lab, id, lab_text("major faults, cycle of %llu pages", pages).text, model, kernel,
+		  model / 2, model + LAB_STRAY_FAULTS);
+	model = predict_faults(&string, "opt", config);
+	load_end(&load);
+	cgroup_destroy(cgroup);
+	free(string.pages);
+	return model;
+}
+
+static void cycles(struct lab *lab)
+{
+	u64 best;
+
+	lab_part(lab, "The cycle that defeats LRU");
+	lab_say(lab, "In a loop over more pages than there are frames, the page used longest\n"
+		"ago is the very one needed next, so LRU faults on every reference. A child\n"
+		"with %llu frames goes round a loop that fits, and one that does not, %d times\n"
+		"after the first.",
+		lab->size, CYCLES);
+	cycle(lab, "cycle-fits", lab->size * 3 / 4);
+	best = cycle(lab, "cycle-too-long", lab->size * 3 / 2);
+	lab_say(lab, "OPT would keep most of the loop in memory and fault %llu times. Linux\n"
+		"only approximates LRU, and where it strays it does better here.",
+		best);
+}
+
+static void run(struct lab *lab)
+{
+	lab_pin();
+	anomaly(lab);
+	anomaly_in_linux(lab);
+	cycles(lab);
+}
+
+const struct lab_spec lab_replacement = {
+	.name = "replacement",
+	.summary = "Belady's anomaly, and the cycle that defeats LRU",
+	.knob = { false, 1024, 1024, 4096, "the frames of memory" },
+	.run = run,
+};

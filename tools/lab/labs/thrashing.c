@@ -1,0 +1,159 @@
+// SPDX-License-Identifier: GPL-2.0
+#include <stdlib.h>
+
+#include "lab/predict.h"
+#include "model/eat.h"
+
+#define PROCESSES	6
+#define FITTING		3	/* memory has room for these and half another */
+#define TURNS		8	/* that are measured; each is a quarter of a working set */
+#define ROUNDS		3	/* of the quiet process against the hog */
+
+struct point {
+	u64 refs;
+	u64 elapsed_ns;
+	u64 kernel_faults;
+	u64 model_faults;
+};
+
+/* Runs the first @count of @loads in turn, as a scheduler would. */
+static struct point take_turns(struct lab *lab, struct string *string, struct load *loads,
+			       int count)
+{
+	struct point point = {};
+
+	for (int turn = 0; turn < TURNS * count; turn++) {
+		struct runner_progress step = string_run(string, &loads[turn % count],
+							 lab->size / 4);
+
+		point.refs += step.refs;
+		point.elapsed_ns += step.elapsed_ns;
+		point.kernel_faults += step.major_faults;
+	}
+	return point;
+}
+
+static struct point add_process(struct lab *lab, struct cgroup *cgroup, struct string *string,
+				struct load *loads, int count)
+{
+	u64 bytes = lab->size * lab->page_bytes;
+	struct sim_config config = {};
+	struct point point;
+
+	loads[count - 1] = load_start(lab, cgroup, count,
+				      "sequential:size=%llu+uniform:size=%llu,refs=forever", bytes,
+				      bytes);
+	string_run(string, &loads[count - 1], lab->size);
+	config.warmup = string->count;
+	point = take_turns(lab, string, loads, count);
+	/* The limit also pays for page tables and stacks: the model gets what was left. */
+	for (int i = 0; i < count; i++)
+		config.frames += load_resident_pages(lab, &loads[i]);
+	point.model_faults = predict_faults(string, "lru", config);
+	return point;
+}
+
+/* The model is given the measured costs of a hit and of a fault. */
+static void show_throughput(struct lab *lab, const struct point *points)
+{
+	const struct point *calm = &points[FITTING - 1], *worst = &points[PROCESSES - 1];
+	struct eat eat = {
+		.memory_ns = (double)calm->elapsed_ns / (double)calm->refs,
+		.service_ns = (double)worst->elapsed_ns / (double)max_u64(worst->kernel_faults, 1),
+	};
+
+	lab_say(lab, "A fault costs about %s here and a hit %s, so even a few faults take\n"
+		"nearly all the time. Throughput does not decline: it collapses.",
+		format_time((u64)eat.service_ns).text, format_time((u64)eat.memory_ns).text);
+	for (int i = 0; i < PROCESSES; i++) {
+		eat.fault_rate = (double)points[i].model_faults / (double)points[i].refs;
+		lab_timing(lab, lab_text("throughput-%d", i + 1).text,
+			   lab_text("references a millisecond, %d running", i + 1).text,
+			   (u64)(NSEC_PER_MSEC / eat_effective_ns(&eat)),
+			   points[i].refs * NSEC_PER_MSEC / max_u64(points[i].elapsed_ns, 1));
+	}
+}
+
+static void multiprogramming(struct lab *lab)
+{
+	u64 frames = FITTING * lab->size + lab->size / 2;
+	struct cgroup *cgroup = lab_cgroup(lab, frames + LAB_OVERHEAD_PAGES);
+	struct point points[PROCESSES];
+	struct load loads[PROCESSES];
+	struct string string = {};
+
+	lab_part(lab, "One process too many");
+	lab_say(lab, "Each process uses %llu pages at random, and all share %llu frames. We add\n"
+		"them one by one and run them in turn. Up to %d, the working sets fit and\n"
+		"nobody should fault. Beyond that each takes frames that another is about to\n"
+		"need. The model is global LRU on the same references.",
+		lab->size, frames, FITTING);
+	for (int i = 0; i < PROCESSES; i++) {
+		struct point *point = &points[i];
+
+		*point = add_process(lab, cgroup, &string, loads, i + 1);
+		lab_near(lab, lab_text("faults-%d", i + 1).text,
+			 lab_text("major faults in %llu refs, %d running", point->refs, i + 1).text,
+			 point->model_faults, point->kernel_faults,
+			 point->model_faults / 2 + LAB_STRAY_FAULTS);
+	}
+	show_throughput(lab, points);
+	for (int i = 0; i < PROCESSES; i++)
+		load_end(&loads[i]);
+	cgroup_destroy(cgroup);
+	free(string.pages);
+}
+
+/* A quiet process and a hog, in one memory or in half of it each. */
+static void share_memory(struct lab *lab, bool global)
+{
+	u64 pages = lab->size, frames = global ? 3 * pages : 3 * pages / 2, model = 0, kernel = 0;
+	struct cgroup *ours = lab_cgroup(lab, frames + LAB_OVERHEAD_PAGES);
+	struct cgroup *theirs = global ? ours : lab_cgroup(lab, frames + LAB_OVERHEAD_PAGES);
+	struct load quiet = load_start(lab, ours, 0, "cyclic:size=%llu", pages * lab->page_bytes);
+	struct load hog = load_start(lab, theirs, 0, "cyclic:size=%llu",
+				     4 * pages * lab->page_bytes);
+	struct string string = {}, elsewhere = {};
+
+	string_run(&string, &quiet, pages);
+	for (int round = 0; round < ROUNDS; round++) {
+		struct sim_config config = { .frames = frames };
+
+		string_run(global ? &string : &elsewhere, &hog, 4 * pages);
+		config.warmup = string.count;
+		kernel += string_run(&string, &quiet, pages).major_faults;
+		model += predict_faults(&string, "lru", config);
+	}
+	lab_check(lab, global ? "global" : "local",
+		  global ? "its major faults, global replacement" : "its major faults, local", model,
+		  kernel, model / 4, model + LAB_STRAY_FAULTS);
+	load_end(&quiet);
+	load_end(&hog);
+	free(string.pages);
+	free(elsewhere.pages);
+}
+
+static void run(struct lab *lab)
+{
+	lab_pin();
+	multiprogramming(lab);
+
+	lab_part(lab, "Global and local replacement");
+	lab_say(lab, "A quiet process needs %llu pages, and between its turns a hog sweeps over\n"
+		"%llu. With one cgroup of %llu frames for both, replacement is global and the\n"
+		"hog takes the quiet one's frames. With a cgroup of half that for each, it is\n"
+		"local: the hog can only hurt itself.",
+		lab->size, 4 * lab->size, 3 * lab->size);
+	share_memory(lab, true);
+	share_memory(lab, false);
+	lab_say(lab, "Linux is global unless cgroups divide it. It has no load control, which\n"
+		"would swap a whole process out until the rest fit: it reports the stall in\n"
+		"/proc/pressure/memory and leaves the remedy to user space.");
+}
+
+const struct lab_spec lab_thrashing = {
+	.name = "thrashing",
+	.summary = "throughput collapses when working sets outgrow memory",
+	.knob = { false, 384, 384, 2048, "the working set of each process" },
+	.run = run,
+};
