@@ -40,7 +40,7 @@ for lab in "${labs[@]}"; do
 done
 
 run vmlabctl lab mlock --lru classic
-check_match "mlock as text, under the classic LRU" "MODEL +KERNEL.*Verdict: all [0-9]+ checks" "$out"
+check_match "text, under the classic LRU" "MODEL +KERNEL.*Verdict: all [0-9]+ checks" "$out"
 
 GLIBC_TUNABLES=glibc.malloc.tcache_count=0 check_error "a verdict can fail" 1 "1 of 6 checks" \
 	vmlabctl lab malloc --json

@@ -148,7 +148,8 @@ TEST(a_release_changes_the_holes_by_one_less_its_merges)
 			u64 holes = blocks_usage(&memory.blocks).holes;
 
 			if (partitions_free(&memory, owner, &at))
-				ASSERT_EQ(holes + 1 - at.merges, blocks_usage(&memory.blocks).holes);
+				ASSERT_EQ(holes + 1 - at.merges,
+					  blocks_usage(&memory.blocks).holes);
 		}
 		ASSERT_EQ(1U, memory.blocks.count);
 		partitions_destroy(&memory);
@@ -174,7 +175,8 @@ TEST(with_compaction_a_request_fails_only_if_too_little_is_free)
 
 			if (partitions_free(&memory, owner, &at))
 				continue;
-			ASSERT_EQ(bytes <= free_bytes, partitions_alloc(&memory, owner, bytes, &at));
+			ASSERT_EQ(bytes <= free_bytes,
+				  partitions_alloc(&memory, owner, bytes, &at));
 			ASSERT_TRUE(tiles(&memory.blocks));
 			ASSERT_EQ(1500U, blocks_end(&memory.blocks));
 		}
@@ -196,7 +198,8 @@ TEST(with_swapping_every_process_can_run_within_its_limit)
 
 		ASSERT_EQ(0, partitions_init(&memory, &rules, sizes, 4, OWNERS + 1));
 		for (int owner = 0; owner < OWNERS; owner++)
-			ASSERT_TRUE(partitions_alloc(&memory, owner, 1 + rng_below(&rng, 400), &at));
+			ASSERT_TRUE(partitions_alloc(&memory, owner, 1 + rng_below(&rng, 400),
+						     &at));
 		ASSERT_FALSE(partitions_alloc(&memory, OWNERS, 401, &at));
 		for (int step = 0; step < STEPS; step++) {
 			int owner = rng_below(&rng, OWNERS);

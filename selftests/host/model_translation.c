@@ -172,7 +172,8 @@ TEST(the_highest_fault_rate_costs_just_the_slowdown_allowed)
 		};
 
 		eat.fault_rate = eat_max_fault_rate(&eat, slowdown);
-		ASSERT_TRUE(fabs(eat_effective_ns(&eat) / eat_access_ns(&eat) - 1 - slowdown) < 1e-9);
+		ASSERT_TRUE(fabs(eat_effective_ns(&eat) - (1 + slowdown) * eat_access_ns(&eat)) <
+			    1e-6);
 	}
 }
 

@@ -1,8 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /*
- * The runner of the labs. A lab is a file in labs/ with one struct lab_spec, and a row in table.c. It
- * tells its story with lab_part() and lab_say(), and makes checks: the model's figure, the
- * kernel's, and how far apart they may be.
+ * The runner of the labs. A lab is a file in labs/ with one struct lab_spec, which is declared
+ * below and has a row in table.c. It tells its story with lab_part() and lab_say(), and makes
+ * checks: the model's figure, the kernel's, and how far apart they may be.
  *
  * A lab has its process to itself, and cleans nothing up. If a step fails, must() says why and
  * exits. Then, as at the end and on Ctrl-C, the undo log puts settings back and the kernel takes
@@ -59,7 +59,7 @@ extern const struct lab_spec *const lab_table[];
 /* Returns 0 if every check held, 1 if not, or fail(). */
 int lab_run(struct lab *lab);
 
-void lab_abort(void) __attribute__((noreturn));
+_Noreturn void lab_abort(void);
 
 /* Passes on a result that is not negative. */
 static inline int must(int result)

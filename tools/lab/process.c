@@ -91,7 +91,8 @@ static void wait_for_trap(const struct launch *program)
 	for (;;) {
 		int status = 0;
 
-		must_call(TEMP_FAILURE_RETRY(waitpid(program->pid, &status, 0)), "wait for a child");
+		must_call(TEMP_FAILURE_RETRY(waitpid(program->pid, &status, 0)),
+			  "wait for a child");
 		if (!WIFSTOPPED(status))
 			must(fail(ECHILD, "the lab's program ended early"));
 		if (WSTOPSIG(status) == SIGTRAP)
@@ -102,7 +103,8 @@ static void wait_for_trap(const struct launch *program)
 
 void program_start(struct launch *program, const char *path)
 {
-	char *argv[] = { (char *)path, "--version", NULL };
+	char option[] = "--version";
+	char *const argv[] = { (char *)path, option, NULL };
 
 	*program = (struct launch){ .argv = argv, .prepare = prepare_program };
 	must(launch_hold(program) ?: launch_release(program));

@@ -57,7 +57,8 @@ static int run(const struct arguments *args)
 		if (!strcmp((*spec)->name, args->words[0]))
 			lab.spec = *spec;
 	if (!lab.spec)
-		return fail_usage("there is no lab '%s'; 'vmlabctl lab' lists them", args->words[0]);
+		return fail_usage("there is no lab '%s'; 'vmlabctl lab' lists them",
+				  args->words[0]);
 	return set_size(&lab.spec->knob) ?: lab_run(&lab);
 }
 

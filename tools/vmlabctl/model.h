@@ -18,7 +18,8 @@ extern const char *model_file;
 /* The first column of a summary, which model_summary() fills in. */
 #define COLUMN_SUMMARY	{ "summary", NULL, COL_BOOL, 0 }
 /* The first columns of an allocator's steps, for model_put_step(). */
-#define COLUMNS_STEP	{ "step", "STEP", COL_COUNT, 0 }, { "request", "REQUEST", COL_TEXT, 0 }
+#define COLUMN_STEP	{ "step", "STEP", COL_COUNT, 0 }
+#define COLUMN_REQUEST	{ "request", "REQUEST", COL_TEXT, 0 }
 
 int model_parse_words(const char *text, void *words);
 
@@ -34,6 +35,9 @@ int model_refused(void);
 struct table *model_steps(const struct column *columns, size_t count, size_t steps);
 /* Closes @steps, if any, and opens the one-row table that follows. */
 struct table *model_summary(struct table *steps, const struct column *columns, size_t count);
+/* The same, starting with the use and fragmentation of @blocks. Up to four columns may follow. */
+struct table *model_usage_summary(struct table *steps, const struct blocks *blocks,
+				  const struct column *more, size_t count);
 
 /* In the largest unit that divides @bytes: "212K", "1029K", "100". */
 struct label exact_size(u64 bytes);
@@ -46,15 +50,5 @@ void model_put_address(struct table *table, u64 address, const char *word);
 void model_put_blocks(struct table *table, const struct blocks *blocks,
 		      const struct script *script);
 void model_put_nothing(struct table *table, int cells);
-/* What was asked for, both kinds of fragmentation, and the holes: COLUMNS_USAGE. */
-void model_put_usage(struct table *table, const struct blocks *blocks);
-
-#define COLUMNS_USAGE							\
-	{ "asked_bytes", "ASKED", COL_COUNT, 0 },			\
-	{ "internal_bytes", "INTERNAL", COL_COUNT, 0 },			\
-	{ "free_bytes", "FREE", COL_COUNT, 0 },				\
-	{ "holes", "HOLES", COL_COUNT, 0 },				\
-	{ "largest_hole_bytes", "LARGEST", COL_COUNT, 0 },		\
-	{ "external_fragmentation", "EXTERNAL", COL_PERCENT, 0 }
 
 #endif

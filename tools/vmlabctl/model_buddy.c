@@ -5,7 +5,8 @@
 static u64 memory_bytes = MIB, unit_bytes = 64 * KIB;
 
 static const struct column step_columns[] = {
-	COLUMNS_STEP,
+	COLUMN_STEP,
+	COLUMN_REQUEST,
 	{ "result", "RESULT", COL_TEXT, 0 },
 	{ "start_bytes", "AT", COL_COUNT, 0 },
 	{ "block_bytes", "BLOCK", COL_COUNT, 0 },
@@ -14,8 +15,6 @@ static const struct column step_columns[] = {
 	{ "merges", "MERGES", COL_COUNT, 0 },
 	{ "blocks", "MEMORY", COL_TEXT, 0 },
 };
-
-static const struct column summary_columns[] = { COLUMN_SUMMARY, COLUMNS_USAGE };
 
 static void take_step(struct table *table, struct buddy *buddy, const struct step *step)
 {
@@ -53,8 +52,7 @@ static int run_script(const struct script *script)
 		take_step(table, &buddy, &script->steps[i]);
 		model_put_blocks(table, &buddy.blocks, script);
 	}
-	table = model_summary(table, summary_columns, ARRAY_SIZE(summary_columns));
-	model_put_usage(table, &buddy.blocks);
+	table = model_usage_summary(table, &buddy.blocks, NULL, 0);
 	blocks_destroy(&buddy.blocks);
 	return table_close(table);
 }

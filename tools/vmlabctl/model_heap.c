@@ -7,7 +7,8 @@ static int fit = FIT_FIRST;
 static bool glibc, customised;
 
 static const struct column step_columns[] = {
-	COLUMNS_STEP,
+	COLUMN_STEP,
+	COLUMN_REQUEST,
 	{ "result", "RESULT", COL_TEXT, 0 },
 	{ "start_bytes", "AT", COL_COUNT, 0 },
 	{ "block_bytes", "BLOCK", COL_COUNT, 0 },
@@ -18,11 +19,9 @@ static const struct column step_columns[] = {
 };
 
 static const struct column summary_columns[] = {
-	COLUMN_SUMMARY,
 	{ "heap_bytes", "HEAP", COL_COUNT, 0 },
 	{ "peak_bytes", "PEAK", COL_COUNT, 0 },
 	{ "cached_bytes", "CACHED", COL_COUNT, 0 },
-	COLUMNS_USAGE,
 };
 
 static void take_step(struct table *table, struct arena *heap, const struct step *step)
@@ -53,7 +52,7 @@ static int run_script(const struct script *script)
 	struct arena heap;
 
 	if (glibc && customised)
-		return fail_usage("--glibc sets every rule; give it alone, or the rules one by one");
+		return fail_usage("--glibc sets every rule; give it or the others, not both");
 	chosen.fit = fit;
 	chosen.cache_max_bytes = ~0ULL;
 	if (arena_init(&heap, glibc ? &arena_glibc_rules : &chosen))
@@ -64,11 +63,11 @@ static int run_script(const struct script *script)
 		take_step(table, &heap, &script->steps[i]);
 		model_put_blocks(table, &heap.blocks, script);
 	}
-	table = model_summary(table, summary_columns, ARRAY_SIZE(summary_columns));
+	table = model_usage_summary(table, &heap.blocks, summary_columns,
+				    ARRAY_SIZE(summary_columns));
 	model_put_size(table, blocks_end(&heap.blocks));
 	model_put_size(table, heap.peak_bytes);
 	model_put_size(table, blocks_usage(&heap.blocks).cached_bytes);
-	model_put_usage(table, &heap.blocks);
 	arena_destroy(&heap);
 	return table_close(table);
 }

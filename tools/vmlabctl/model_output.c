@@ -6,6 +6,8 @@
 
 #include "vmlabctl/model.h"
 
+#define USAGE_COLUMNS 7
+
 struct table *model_steps(const struct column *columns, size_t count, size_t steps)
 {
 	return steps ? table_open(model_format, columns, count) : NULL;
@@ -128,14 +130,29 @@ void model_put_blocks(struct table *table, const struct blocks *blocks, const st
 	free(line);
 }
 
-void model_put_usage(struct table *table, const struct blocks *blocks)
+struct table *model_usage_summary(struct table *steps, const struct blocks *blocks,
+				  const struct column *more, size_t count)
 {
+	static struct column columns[USAGE_COLUMNS + 4] = {
+		COLUMN_SUMMARY,
+		{ "asked_bytes", "ASKED", COL_COUNT, 0 },
+		{ "internal_bytes", "INTERNAL", COL_COUNT, 0 },
+		{ "free_bytes", "FREE", COL_COUNT, 0 },
+		{ "holes", "HOLES", COL_COUNT, 0 },
+		{ "largest_hole_bytes", "LARGEST", COL_COUNT, 0 },
+		{ "external_fragmentation", "EXTERNAL", COL_PERCENT, 0 },
+	};
 	struct usage usage = blocks_usage(blocks);
+	struct table *table;
 
+	for (size_t i = 0; i < count; i++)
+		columns[USAGE_COLUMNS + i] = more[i];
+	table = model_summary(steps, columns, USAGE_COLUMNS + count);
 	model_put_size(table, usage.asked_bytes);
 	model_put_size(table, usage.internal_bytes);
 	model_put_size(table, usage.free_bytes);
 	table_u64(table, usage.holes);
 	model_put_size(table, usage.largest_hole_bytes);
 	table_real(table, external_fragmentation(&usage));
+	return table;
 }

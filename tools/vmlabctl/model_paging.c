@@ -221,7 +221,7 @@ static const struct command model_paging = {
 		 "all the pages named would need, beside one flat table.",
 	.examples = "vmlabctl model paging --map 2:6 8196\n"
 		    "vmlabctl model paging --arch x86-64 0x803fe7f5ce 0x800000000000\n"
-		    "vmlabctl model paging --address-bits 16 --page-size 256 --index-bits 3,5 0xbeef",
+		    "vmlabctl model paging --address-bits 16 --page-size 256 --index-bits 3,5 999",
 	.options = options,
 	.run = run,
 };

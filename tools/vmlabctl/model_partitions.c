@@ -16,7 +16,8 @@ static int fit = FIT_FIRST;
 static bool memory_given, overlays, rules_given;
 
 static const struct column step_columns[] = {
-	COLUMNS_STEP,
+	COLUMN_STEP,
+	COLUMN_REQUEST,
 	{ "result", "RESULT", COL_TEXT, 0 },
 	{ "start_bytes", "AT", COL_COUNT, 0 },
 	{ "searched", "SEARCHED", COL_COUNT, 0 },
@@ -28,14 +29,13 @@ static const struct column step_columns[] = {
 };
 
 static const struct column summary_columns[] = {
-	COLUMN_SUMMARY,
-	COLUMNS_USAGE,
 	{ "bitmap_bytes", "BITMAP", COL_COUNT, 0 },
 	{ "list_bytes", "LIST", COL_COUNT, 0 },
 };
 
 static const struct column overlay_columns[] = {
-	COLUMNS_STEP,
+	COLUMN_STEP,
+	COLUMN_REQUEST,
 	{ "start_bytes", "AT", COL_COUNT, 0 },
 	{ "end_bytes", "END", COL_COUNT, 0 },
 	{ "read_bytes", "READ", COL_COUNT, 0 },
@@ -142,8 +142,8 @@ static int run_partitions(const struct script *script)
 	table = model_steps(step_columns, ARRAY_SIZE(step_columns) - !rules.bitmap, script->count);
 	for (size_t i = 0; i < script->count; i++)
 		print_step(table, &memory, script, i);
-	table = model_summary(table, summary_columns, ARRAY_SIZE(summary_columns));
-	model_put_usage(table, &memory.blocks);
+	table = model_usage_summary(table, &memory.blocks, summary_columns,
+				    ARRAY_SIZE(summary_columns));
 	model_put_size(table, DIV_ROUND_UP(blocks_end(&memory.blocks) / rules.unit_bytes, 8));
 	model_put_size(table, memory.blocks.count * LIST_NODE_BYTES);
 	partitions_destroy(&memory);

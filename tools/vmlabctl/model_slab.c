@@ -7,7 +7,8 @@ static u64 cpus;
 static bool cpus_given;
 
 static const struct column step_columns[] = {
-	COLUMNS_STEP,
+	COLUMN_STEP,
+	COLUMN_REQUEST,
 	{ "slab", "SLAB", COL_COUNT, 0 },
 	{ "slot", "SLOT", COL_COUNT, 0 },
 	{ "offset_bytes", "OFFSET", COL_COUNT, 0 },

@@ -106,8 +106,9 @@ static void run(struct lab *lab)
 	struct experiment test = {};
 	struct set *old = &test.sets[OLD], *new = &test.sets[NEW];
 
-	test.load = load_start(lab, NULL, 0, "cyclic:size=%llu,refs=%llu+cyclic:size=%llu,offset=%llu",
-			       bytes, OLD_TICKS * lab->size, bytes, bytes);
+	test.load = load_start(lab, NULL, 0,
+			       "cyclic:size=%llu,refs=%llu+cyclic:size=%llu,offset=%llu", bytes,
+			       OLD_TICKS * lab->size, bytes, bytes);
 	start = test.load.child.range.start;
 	old->range = (struct range){ start, start + bytes };
 	new->range = (struct range){ start + bytes, start + 2 * bytes };

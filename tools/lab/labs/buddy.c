@@ -114,7 +114,8 @@ static struct batch try_batch(struct lab *lab, u64 block_pages, u32 count)
 	batch.after = read_free_lists();
 	for (u32 i = 0; i < count; i++)
 		for (u32 j = 0; j < count; j++)
-			batch.paired += (blocks[i].physical ^ blocks[i].bytes) == blocks[j].physical;
+			batch.paired += (blocks[i].physical ^ blocks[i].bytes) ==
+					blocks[j].physical;
 	free(blocks);
 	return batch;
 }

@@ -13,7 +13,8 @@ static u64 write_and_count_moves(struct lab *lab, struct area area, struct fault
 		before[page] = lab_translate(lab, getpid(), area_page(area, page)).physical;
 	*faults = area_write(area);
 	for (u64 page = 0; page < area.pages; page++)
-		moved += before[page] != lab_translate(lab, getpid(), area_page(area, page)).physical;
+		moved += before[page] !=
+			 lab_translate(lab, getpid(), area_page(area, page)).physical;
 	free(before);
 	return moved;
 }

@@ -84,7 +84,7 @@ static int cold_program(void)
 	return fd;
 }
 
-static void executable(struct lab *lab)
+static void program_paged_in(struct lab *lab)
 {
 	struct vmlab_mapping mapping;
 	struct launch program;
@@ -118,7 +118,7 @@ static void run(struct lab *lab)
 	anonymous_memory(lab);
 	program_break(lab);
 	file_pages(lab);
-	executable(lab);
+	program_paged_in(lab);
 }
 
 const struct lab_spec lab_demand = {

@@ -165,8 +165,10 @@ static void compare_fits(struct lab *lab, const struct sheet *sheet)
 		enum fit fit;
 		bool merge;
 	} models[] = {
-		{ "first fit", FIT_FIRST, true }, { "best fit", FIT_BEST, true },
-		{ "size classes", FIT_CLASSES, true }, { "first fit, no merging", FIT_FIRST, false },
+		{ "first fit", FIT_FIRST, true },
+		{ "best fit", FIT_BEST, true },
+		{ "size classes", FIT_CLASSES, true },
+		{ "first fit, no merging", FIT_FIRST, false },
 	};
 	struct table *table = lab_table_open(lab, columns, ARRAY_SIZE(columns));
 
@@ -182,7 +184,7 @@ static void compare_fits(struct lab *lab, const struct sheet *sheet)
 	must(table_close(table));
 }
 
-static void fragmentation(struct lab *lab, struct sheet *sheet)
+static void long_run(struct lab *lab, struct sheet *sheet)
 {
 	struct rng rng = { lab->seed };
 	bool live[OWNERS] = {};
@@ -217,7 +219,7 @@ static void run(struct lab *lab)
 	must_call((long)sheet, "map shared memory");
 	placement(lab, sheet);
 	thread_cache(lab, sheet);
-	fragmentation(lab, sheet);
+	long_run(lab, sheet);
 }
 
 const struct lab_spec lab_malloc = {

@@ -65,7 +65,7 @@ static void measure(struct lab *lab, const struct paging *paging, struct shape s
 	struct vmlab_tables tables;
 
 	if (shape.huge)
-		must_call(madvise(area.base, area_bytes(area), MADV_HUGEPAGE), "ask for huge pages");
+		must_call(madvise(area.base, area_bytes(area), MADV_HUGEPAGE), "use huge pages");
 	for (u64 i = 0; i < shape.pages; i++) {
 		runs[i].first = (uintptr_t)area.base / lab->page_bytes + i * shape.stride_pages;
 		runs[i].last = runs[i].first;

@@ -80,7 +80,7 @@ static void fault_around(struct lab *lab, int fd)
 		      min_u64(window_pages, area.pages), area_usage(lab, area).resident_pages, 0);
 }
 
-static void populate(struct lab *lab, int fd)
+static void map_ahead(struct lab *lab, int fd)
 {
 	struct area area = lab_map_file(lab, fd, lab->size, MAP_SHARED | MAP_POPULATE);
 
@@ -100,7 +100,7 @@ static void run(struct lab *lab)
 	lab_pin();
 	from_disk(lab);
 	fault_around(lab, cached);
-	populate(lab, cached);
+	map_ahead(lab, cached);
 }
 
 const struct lab_spec lab_prefetch = {

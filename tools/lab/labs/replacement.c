@@ -46,7 +46,7 @@ static void page_by_hand(struct lab *lab, const char *policy, u64 frames)
 	free(string.pages);
 }
 
-static void anomaly(struct lab *lab)
+static void anomaly_by_hand(struct lab *lab)
 {
 	lab_part(lab, "Belady's anomaly");
 	lab_say(lab, "On the string 0 1 2 3 0 1 4 0 1 2 3 4, FIFO faults more often with four\n"
@@ -70,7 +70,8 @@ static u64 belady_in_linux(struct lab *lab, u64 blocks)
 
 	must(cgroup_add(cgroup, child.pid));
 	for (size_t i = 0; i < ARRAY_SIZE(belady); i++)
-		faults += puppet_do(child, area_write, area_part(area, belady[i] * scale, scale)).all;
+		faults += puppet_do(child, area_write,
+				    area_part(area, belady[i] * scale, scale)).all;
 	/* Nothing beats OPT, even with every frame that the limit allows. */
 	lab_check(lab, lab_text("linux-%llu", blocks).text,
 		  lab_text("faults in %llu frames; model is LRU", frames).text,
@@ -101,7 +102,7 @@ static void anomaly_in_linux(struct lab *lab)
 }
 
 /* Returns how few faults OPT would have had. */
-static u64 cycle(struct lab *lab, const char *id, u64 pages)
+static u64 go_round(struct lab *lab, const char *id, u64 pages)
 {
 	struct cgroup *cgroup = lab_cgroup(lab, lab->size + LAB_OVERHEAD_PAGES);
 	struct load load = load_start(lab, cgroup, 0, "cyclic:size=%llu,refs=forever",
@@ -132,8 +133,8 @@ static void cycles(struct lab *lab)
 		"with %llu frames goes round a loop that fits, and one that does not, %d times\n"
 		"after the first.",
 		lab->size, CYCLES);
-	cycle(lab, "cycle-fits", lab->size * 3 / 4);
-	best = cycle(lab, "cycle-too-long", lab->size * 3 / 2);
+	go_round(lab, "cycle-fits", lab->size * 3 / 4);
+	best = go_round(lab, "cycle-too-long", lab->size * 3 / 2);
 	lab_say(lab, "OPT would keep most of the loop in memory and fault %llu times. Linux\n"
 		"only approximates LRU, and where it strays it does better here.",
 		best);
@@ -142,7 +143,7 @@ static void cycles(struct lab *lab)
 static void run(struct lab *lab)
 {
 	lab_pin();
-	anomaly(lab);
+	anomaly_by_hand(lab);
 	anomaly_in_linux(lab);
 	cycles(lab);
 }

@@ -58,9 +58,10 @@ static u64 count_slabs(const struct lab *lab, const struct vmlab_block *objects,
 
 	for (u32 i = 0; i < count; i++) {
 		u64 slab_bytes = lab->page_bytes << objects[i].order;
+		u64 slab = objects[i].physical / slab_bytes;
 		u32 j = i;
 
-		while (j && objects[j - 1].physical / slab_bytes != objects[i].physical / slab_bytes)
+		while (j && objects[j - 1].physical / slab_bytes != slab)
 			j--;
 		slabs += !j;
 	}

@@ -125,8 +125,8 @@ static void share_memory(struct lab *lab, bool global)
 		model += predict_faults(&string, "lru", config);
 	}
 	lab_check(lab, global ? "global" : "local",
-		  global ? "its major faults, global replacement" : "its major faults, local", model,
-		  kernel, model / 4, model + LAB_STRAY_FAULTS);
+		  global ? "its major faults, global replacement" : "its major faults, local",
+		  model, kernel, model / 4, model + LAB_STRAY_FAULTS);
 	load_end(&quiet);
 	load_end(&hog);
 	free(string.pages);

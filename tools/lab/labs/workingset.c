@@ -53,7 +53,7 @@ static u64 working_set_now(struct lab *lab, u32 watch, struct range range, u64 w
 static void fall_asleep(struct lab *lab, u32 watch, struct range range, u64 run_ns, u64 pages)
 {
 	u64 window_ns = run_ns + 20 * NSEC_PER_MSEC, sleep_ns = window_ns + window_ns / 4;
-	struct timespec rest = { (time_t)(sleep_ns / NSEC_PER_SEC), (long)(sleep_ns % NSEC_PER_SEC) };
+	struct timespec rest = { sleep_ns / NSEC_PER_SEC, sleep_ns % NSEC_PER_SEC };
 
 	lab_part(lab, "Virtual time and wall time");
 	lab_say(lab, "So far the two clocks agree. Now we take a window of %s, longer than the\n"
@@ -105,7 +105,7 @@ static void run(struct lab *lab)
 			  model, window.wall_pages);
 	}
 	lab_say(lab, "Each doubling of tau adds less than double: that is locality, and the\n"
-		"reason that a process can run well in a part of its memory.");
+		"reason that a process can do well in a part of its memory.");
 	fall_asleep(lab, watch, load.child.range, ticks[BURSTS].time_ns - ticks[0].time_ns,
 		    predict_working_set(&string, string.count));
 	free(string.pages);
