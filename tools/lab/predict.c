@@ -57,3 +57,24 @@ u64 predict_faults(const struct string *string, const char *policy, struct sim_c
 	trace_close(trace);
 	return counts.faults;
 }
+
+struct outcome take_turns(struct string *string, struct load *loads, int count, int turns, u64 refs)
+{
+	struct sim_config config = { .warmup = string->count };
+	struct outcome outcome = {};
+
+	for (int turn = 0; turn < turns; turn++) {
+		for (int i = 0; i < count; i++) {
+			struct runner_progress step = string_run(string, &loads[i], refs);
+
+			outcome.refs += step.refs;
+			outcome.elapsed_ns += step.elapsed_ns;
+			outcome.kernel_faults += step.major_faults;
+		}
+		for (int i = 0; i < count; i++)
+			config.frames += load_resident_pages(&loads[i]);
+	}
+	config.frames /= max_u64(turns, 1);
+	outcome.model_faults = predict_faults(string, "lru", config);
+	return outcome;
+}

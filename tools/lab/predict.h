@@ -33,4 +33,25 @@ void prediction_end(struct prediction *prediction);
 /* The faults of all of @string after config.warmup references, under any policy. */
 u64 predict_faults(const struct string *string, const char *policy, struct sim_config config);
 
+struct outcome {
+	u64 refs;
+	u64 elapsed_ns;
+	u64 kernel_faults;	/* major */
+	u64 model_faults;	/* under LRU */
+};
+
+/*
+ * Gives each of @count loads @turns turns of @refs references, as a scheduler would. The model
+ * starts from what @string left in memory, and has as many frames as the loads held on average:
+ * a limit also pays for page tables and stacks, and reclaim frees a batch at a time.
+ */
+struct outcome take_turns(struct string *string, struct load *loads, int count, int turns,
+			  u64 refs);
+
+/* The most faults to allow where a model has @faults: a process's own pages are evicted too. */
+static inline u64 with_own_pages(u64 faults)
+{
+	return faults + faults / 8 + LAB_STRAY_FAULTS;
+}
+
 #endif

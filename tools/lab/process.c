@@ -13,6 +13,7 @@
 #include <unistd.h>
 
 #include "lab/process.h"
+#include "lib/pagemap.h"
 #include "lib/system.h"
 
 /* More than the largest lab can swap out. */
@@ -177,9 +178,16 @@ struct runner_progress load_run(struct load *load, u64 refs)
 	return step;
 }
 
-u64 load_resident_pages(struct lab *lab, const struct load *load)
+u64 load_resident_pages(const struct load *load)
 {
-	return lab_usage(lab, load->child.pid, load->child.range).resident_pages;
+	u64 *entries = xcalloc(load->workload->pages, sizeof(u64)), pages = 0;
+
+	must(pagemap_read(load->child.pid, load->child.range.start, load->workload->pages,
+			  entries));
+	for (u64 i = 0; i < load->workload->pages; i++)
+		pages += !!(entries[i] & PAGEMAP_PRESENT);
+	free(entries);
+	return pages;
 }
 
 void load_end(struct load *load)

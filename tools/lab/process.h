@@ -47,7 +47,8 @@ struct load load_start(struct lab *lab, struct cgroup *cgroup, u64 salt, const c
 	__printf(4, 5);
 /* What the next @refs references took. */
 struct runner_progress load_run(struct load *load, u64 refs);
-u64 load_resident_pages(struct lab *lab, const struct load *load);
+/* From pagemap, which is cheap enough to ask often. */
+u64 load_resident_pages(const struct load *load);
 void load_end(struct load *load);
 
 #endif

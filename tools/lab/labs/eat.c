@@ -9,29 +9,22 @@
 #define WARMUP_REFS	1
 #define MEASURED_REFS	2
 
-#define CALIBRATION_PERCENT 25
-
-struct trial {
-	struct runner_progress run;
-	u64 model_faults;
-};
+#define CALIBRATION_PERCENT	25
+#define TURNS			8
 
 /* Uniform references with @percent of the pages in memory. */
-static struct trial measure(struct lab *lab, u64 percent, u64 refs)
+static struct outcome measure(struct lab *lab, u64 percent, u64 refs)
 {
 	u64 bytes = lab->size * lab->page_bytes;
 	struct cgroup *cgroup = lab_cgroup(lab, lab->size * percent / 100 + LAB_OVERHEAD_PAGES);
 	struct load load = load_start(lab, cgroup, 0,
 				      "sequential:size=%llu+uniform:size=%llu,refs=forever", bytes,
 				      bytes);
-	struct sim_config config = { .warmup = (1 + WARMUP_REFS) * lab->size };
 	struct string string = {};
-	struct trial trial;
+	struct outcome trial;
 
-	string_run(&string, &load, config.warmup);
-	trial.run = string_run(&string, &load, refs);
-	config.frames = load_resident_pages(lab, &load);
-	trial.model_faults = predict_faults(&string, "lru", config);
+	string_run(&string, &load, (1 + WARMUP_REFS) * lab->size);
+	trial = take_turns(&string, &load, 1, TURNS, refs / TURNS);
 	load_end(&load);
 	cgroup_destroy(cgroup);
 	free(string.pages);
@@ -40,11 +33,11 @@ static struct trial measure(struct lab *lab, u64 percent, u64 refs)
 
 static struct eat calibrate(struct lab *lab)
 {
-	struct runner_progress hits = measure(lab, 200, RESIDENT_REFS * lab->size).run;
-	struct runner_progress misses = measure(lab, CALIBRATION_PERCENT, lab->size).run;
+	struct outcome hits = measure(lab, 200, RESIDENT_REFS * lab->size);
+	struct outcome misses = measure(lab, CALIBRATION_PERCENT, lab->size);
 	struct eat eat = {
 		.memory_ns = (double)hits.elapsed_ns / (double)hits.refs,
-		.service_ns = (double)misses.elapsed_ns / (double)max_u64(misses.major_faults, 1),
+		.service_ns = (double)misses.elapsed_ns / (double)max_u64(misses.kernel_faults, 1),
 	};
 
 	lab_part(lab, "The two costs");
@@ -52,7 +45,8 @@ static struct eat calibrate(struct lab *lab)
 		"* service on average. A child reads %llu pages at random, first with all of\n"
 		"them in memory and then with %d%%.",
 		lab->size, CALIBRATION_PERCENT);
-	lab_faults(lab, "resident-faults", "major faults with all in memory", 0, hits.major_faults);
+	lab_faults(lab, "resident-faults", "major faults with all in memory", 0,
+		   hits.kernel_faults);
 	lab_say(lab, "A reference to memory took %.1f ns, and one that faulted %s%s. To stay\n"
 		"within 10%% of full speed, at most one reference in %.0f may fault.",
 		eat.memory_ns, format_time((u64)eat.service_ns).text, lab_clock_caveat(),
@@ -72,16 +66,16 @@ static void run(struct lab *lab)
 		"faults, and so p, under LRU. The formula turns p and the two costs into a\n"
 		"time, which we set beside the clock's.");
 	for (size_t i = 0; i < ARRAY_SIZE(percents); i++) {
-		struct trial trial = measure(lab, percents[i], MEASURED_REFS * lab->size);
+		struct outcome trial = measure(lab, percents[i], MEASURED_REFS * lab->size);
 
-		eat.fault_rate = (double)trial.model_faults / (double)trial.run.refs;
+		eat.fault_rate = (double)trial.model_faults / (double)trial.refs;
 		lab_near(lab, lab_text("faults-%llu", percents[i]).text,
-			 lab_text("major faults in %llu refs, %llu%% in", trial.run.refs,
+			 lab_text("major faults in %llu refs, %llu%% in", trial.refs,
 				  percents[i]).text,
-			 trial.model_faults, trial.run.major_faults, trial.model_faults / 3);
+			 trial.model_faults, trial.kernel_faults, trial.model_faults / 3);
 		lab_timing(lab, lab_text("time-%llu", percents[i]).text,
 			   "   nanoseconds a reference", (u64)eat_effective_ns(&eat),
-			   trial.run.elapsed_ns / trial.run.refs);
+			   trial.elapsed_ns / trial.refs);
 	}
 	lab_say(lab, "The textbook's fault waits 8 ms for a disk. With swap on zram a fault\n"
 		"decompresses a page instead, and its cost includes evicting another, which the\n"

@@ -78,7 +78,7 @@ static u64 belady_in_linux(struct lab *lab, u64 blocks)
 		  predict_faults(&string, "lru", (struct sim_config){ .frames = frames }), faults,
 		  predict_faults(&string, "opt",
 				 (struct sim_config){ .frames = frames + 4 * LAB_OVERHEAD_PAGES }),
-		  string.count + LAB_STRAY_FAULTS);
+		  with_own_pages(string.count));
 	cgroup_destroy(cgroup);
 	free(string.pages);
 	return faults;
@@ -115,7 +115,7 @@ static u64 go_round(struct lab *lab, const char *id, u64 pages)
 	kernel = string_run(&string, &load, CYCLES * pages).major_faults;
 	model = predict_faults(&string, "lru", config);
 	lab_check(lab, id, lab_text("major faults, cycle of %llu pages", pages).text, model, kernel,
-		  model / 2, model + LAB_STRAY_FAULTS);
+		  model / 2, with_own_pages(model));
 	model = predict_faults(&string, "opt", config);
 	load_end(&load);
 	cgroup_destroy(cgroup);

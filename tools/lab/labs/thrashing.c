@@ -9,54 +9,22 @@
 #define TURNS		8	/* that are measured; each is a quarter of a working set */
 #define ROUNDS		3	/* of the quiet process against the hog */
 
-struct point {
-	u64 refs;
-	u64 elapsed_ns;
-	u64 kernel_faults;
-	u64 model_faults;
-};
-
-/* Runs the first @count of @loads in turn, as a scheduler would. */
-static struct point take_turns(struct lab *lab, struct string *string, struct load *loads,
-			       int count)
-{
-	struct point point = {};
-
-	for (int turn = 0; turn < TURNS * count; turn++) {
-		struct runner_progress step = string_run(string, &loads[turn % count],
-							 lab->size / 4);
-
-		point.refs += step.refs;
-		point.elapsed_ns += step.elapsed_ns;
-		point.kernel_faults += step.major_faults;
-	}
-	return point;
-}
-
-static struct point add_process(struct lab *lab, struct cgroup *cgroup, struct string *string,
-				struct load *loads, int count)
+static struct outcome add_process(struct lab *lab, struct cgroup *cgroup, struct string *string,
+				  struct load *loads, int count)
 {
 	u64 bytes = lab->size * lab->page_bytes;
-	struct sim_config config = {};
-	struct point point;
 
 	loads[count - 1] = load_start(lab, cgroup, count,
 				      "sequential:size=%llu+uniform:size=%llu,refs=forever", bytes,
 				      bytes);
 	string_run(string, &loads[count - 1], lab->size);
-	config.warmup = string->count;
-	point = take_turns(lab, string, loads, count);
-	/* The limit also pays for page tables and stacks: the model gets what was left. */
-	for (int i = 0; i < count; i++)
-		config.frames += load_resident_pages(lab, &loads[i]);
-	point.model_faults = predict_faults(string, "lru", config);
-	return point;
+	return take_turns(string, loads, count, TURNS, lab->size / 4);
 }
 
 /* The model is given the measured costs of a hit and of a fault. */
-static void show_throughput(struct lab *lab, const struct point *points)
+static void show_throughput(struct lab *lab, const struct outcome *points)
 {
-	const struct point *calm = &points[FITTING - 1], *worst = &points[PROCESSES - 1];
+	const struct outcome *calm = &points[FITTING - 1], *worst = &points[PROCESSES - 1];
 	struct eat eat = {
 		.memory_ns = (double)calm->elapsed_ns / (double)calm->refs,
 		.service_ns = (double)worst->elapsed_ns / (double)max_u64(worst->kernel_faults, 1),
@@ -78,7 +46,7 @@ static void multiprogramming(struct lab *lab)
 {
 	u64 frames = FITTING * lab->size + lab->size / 2;
 	struct cgroup *cgroup = lab_cgroup(lab, frames + LAB_OVERHEAD_PAGES);
-	struct point points[PROCESSES];
+	struct outcome points[PROCESSES];
 	struct load loads[PROCESSES];
 	struct string string = {};
 
@@ -89,7 +57,7 @@ static void multiprogramming(struct lab *lab)
 		"need. The model is global LRU on the same references.",
 		lab->size, frames, FITTING);
 	for (int i = 0; i < PROCESSES; i++) {
-		struct point *point = &points[i];
+		struct outcome *point = &points[i];
 
 		*point = add_process(lab, cgroup, &string, loads, i + 1);
 		lab_near(lab, lab_text("faults-%d", i + 1).text,
@@ -126,7 +94,7 @@ static void share_memory(struct lab *lab, bool global)
 	}
 	lab_check(lab, global ? "global" : "local",
 		  global ? "its major faults, global replacement" : "its major faults, local",
-		  model, kernel, model / 4, model + LAB_STRAY_FAULTS);
+		  model, kernel, model / 4, with_own_pages(model));
 	load_end(&quiet);
 	load_end(&hog);
 	free(string.pages);

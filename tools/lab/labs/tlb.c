@@ -45,12 +45,13 @@ static u64 read_counter(int counter)
 	return count;
 }
 
-static int feed_tlb(struct workload_ref ref, void *context)
+static void feed_tlb(struct trial *trial, u64 first, u64 refs)
 {
-	struct trial *trial = context;
+	struct workload_ref ref;
 
-	tlb_access(&trial->tlb, ref.page * trial->workload->page_bytes);
-	return 0;
+	for (u64 n = first; n < first + refs; n++)
+		if (workload_generate(trial->workload, n, &ref, 1))
+			tlb_access(&trial->tlb, ref.page * trial->workload->page_bytes);
 }
 
 /* One pass over the memory, and then references at random. */
@@ -69,13 +70,12 @@ static void prepare(struct lab *lab, struct trial *trial, u64 bytes, bool huge)
 		.page_bytes = lab->page_bytes * (huge ? lab_huge_pages(lab) : 1),
 	};
 	must(tlb_init(&trial->tlb));
-	workload_visit(trial->workload, trial->workload->pages, feed_tlb, trial);
+	feed_tlb(trial, 0, trial->workload->pages);
 	trial->first_misses = trial->tlb.misses;
 
-	tlb_flush(&trial->tlb);
 	trial->tlb.hits = 0;
 	trial->tlb.misses = 0;
-	workload_visit(trial->workload, trial->workload->refs, feed_tlb, trial);
+	feed_tlb(trial, trial->workload->pages, REFS);
 	trial->runner = must_have(runner_open(trial->workload));
 	must(runner_run(trial->runner, trial->workload->pages));
 }
@@ -100,7 +100,7 @@ static void run_at_random(struct lab *lab, struct trial *trial, int counter, u64
 	if (counter >= 0)
 		lab_show(lab, lab_text("%s-misses", trial->name).text,
 			 lab_text("TLB misses with %s pages", trial->name).text,
-			 trial->tlb.misses - trial->first_misses, misses);
+			 trial->tlb.misses, misses);
 	runner_close(trial->runner);
 	workload_free(trial->workload);
 	tlb_destroy(&trial->tlb);
