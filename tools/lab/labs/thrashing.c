@@ -21,10 +21,21 @@ static struct outcome add_process(struct lab *lab, struct cgroup *cgroup, struct
 	return take_turns(string, loads, count, TURNS, lab->size / 4);
 }
 
+/* Of the runs that fit, the one that other work disturbed least. */
+static const struct outcome *fastest(const struct outcome *points)
+{
+	const struct outcome *best = points;
+
+	for (const struct outcome *point = points; point < points + FITTING; point++)
+		if (point->elapsed_ns * best->refs < best->elapsed_ns * point->refs)
+			best = point;
+	return best;
+}
+
 /* The model is given the measured costs of a hit and of a fault. */
 static void show_throughput(struct lab *lab, const struct outcome *points)
 {
-	const struct outcome *calm = &points[FITTING - 1], *worst = &points[PROCESSES - 1];
+	const struct outcome *calm = fastest(points), *worst = &points[PROCESSES - 1];
 	struct eat eat = {
 		.memory_ns = (double)calm->elapsed_ns / (double)calm->refs,
 		.service_ns = (double)worst->elapsed_ns / (double)max_u64(worst->kernel_faults, 1),

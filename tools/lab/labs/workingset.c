@@ -72,7 +72,7 @@ static void fall_asleep(struct lab *lab, u32 watch, struct range range, u64 run_
 		"pages when memory is short, which is the wall clock's view.");
 }
 
-static void run(struct lab *lab)
+static void curve_and_sleep(struct lab *lab)
 {
 	u64 burst_refs = lab->size / 2;
 	struct load load = load_start(lab, NULL, 0, "zipf:size=%llu,refs=forever",
@@ -110,6 +110,13 @@ static void run(struct lab *lab)
 		    predict_working_set(&string, string.count));
 	free(string.pages);
 	load_end(&load);
+}
+
+static void run(struct lab *lab)
+{
+	/* A process's CPU time is up to date only while it is off its CPU. */
+	lab_pin();
+	curve_and_sleep(lab);
 }
 
 const struct lab_spec lab_workingset = {
