@@ -80,6 +80,8 @@ static int visit(struct fake *fake, struct workload_ref ref)
 		u64 pages = min_u64(end - page, 64 - page % 64);
 		u64 bits = ~0ULL >> (64 - pages) << page % 64;
 
+		if (!span->accessed)
+			fake->changed[fake->tick.span_count++] = *span;
 		span->accessed |= bits;
 		span->dirty |= ref.write ? bits : 0;
 		page += pages;

@@ -1,0 +1,62 @@
+#!/bin/bash
+# SPDX-License-Identifier: GPL-2.0
+# size, sim and mrc on recordings, and what record does without the module.
+# shellcheck disable=SC2016 # jq's variables
+. "$(dirname "$0")/../lib/tap.sh"
+
+cd "$tmp" || exit
+
+# The truth is LRU on the exact references, of which the recording keeps one tick in 400.
+for pattern in cyclic uniform zipf hotcold scan phases; do
+	spec=$pattern:size=16M,refs=80000
+	fake_recording "$spec" 400 >"$pattern.vmlab"
+	vmlabctl size --json --memory 4M,8M,12M "$pattern.vmlab" >predicted
+	vmlabctl load --dry-run "$spec" | vmlabctl sim --json --policy lru \
+		--frames "$(jq -rs 'map(.frames) | join(",")' predicted)" - >exact
+	check "$pattern is within 5% of exact LRU" jq -en --slurpfile a predicted --slurpfile b exact \
+		'[range(3) | $a[.].predicted_faults / $b[.].faults] | debug | all(. > 0.95 and . < 1.05)'
+done
+
+run vmlabctl size --json zipf.vmlab
+check "sizes rise and faults fall" jq -se 'length > 8 and
+	(map(.memory_bytes) | . == sort) and (map(-.predicted_faults) | . == sort)' <<<"$out"
+check "only sizes below a tick's working set are lower bounds" jq -se '.[0].lower_bound and
+	all(.lower_bound == (.memory_bytes < .tick_bytes))' <<<"$out"
+check "the knee and the recommendation have rows" jq -se \
+	'any(.memory_bytes == .knee_bytes) and
+	 any(.memory_bytes == .recommended_bytes and .slowdown < 0.05)' <<<"$out"
+recommended=$(jq -s '.[0].recommended_bytes' <<<"$out")
+check "a cheaper fault needs less memory" jq -se ".[0].recommended_bytes < $recommended" \
+	<(vmlabctl size --json --fault-cost 20us zipf.vmlab)
+check "a stricter goal needs more" jq -se ".[0].recommended_bytes > $recommended" \
+	<(vmlabctl size --json --slowdown 0.5% zipf.vmlab)
+run vmlabctl size - <zipf.vmlab
+check_match "the text marks and recommends" \
+	"lower bound.*knee.*recommended memory.high: $((recommended >> 20))M" "$out"
+
+run vmlabctl sim --json --policy lru --frames 4096 - <cyclic.vmlab
+check_eq "sim reads a recording" "80000 4096" "$(jq -r '"\(.references) \(.faults)"' <<<"$out")"
+check_match "and says what sampling cannot know" "order .* within a tick" "$err"
+run vmlabctl mrc --policy lru cyclic.vmlab
+check_match "so does mrc" "order .* within a tick" "$out"
+
+head -c -100 zipf.vmlab >cut.vmlab
+check_error "size warns of a cut file" 0 "cut short.* 200 whole ticks" vmlabctl size cut.vmlab
+check_error "so does sim" 0 "cut short" vmlabctl sim --policy lru --frames 9 cut.vmlab
+{ head -c 9000 zipf.vmlab; echo x; tail -c +9003 zipf.vmlab; } >damaged.vmlab
+check_error "damage fails" 1 "damaged after [0-9]+ ticks" vmlabctl size damaged.vmlab
+check_error "in sim too" 1 "damaged after" vmlabctl sim --policy lru --frames 9 damaged.vmlab
+cat zipf.vmlab scan.vmlab >two.vmlab
+check_error "two recordings in one file" 1 "more after its end" vmlabctl size two.vmlab
+check_error "another kind of file" 1 "is not a recording" vmlabctl size exact
+check_error "a missing file" 1 "cannot read nothing" vmlabctl size nothing
+check_error "a size without its unit" 2 "add a unit" vmlabctl size --memory 512 zipf.vmlab
+
+check_error "record needs -o" 2 "-o FILE" vmlabctl record 1
+check_error "and a target" 2 "give one PID" vmlabctl record -o x
+check_error "but not two" 2 "give one PID" vmlabctl record -o x 1 -- true
+check_error "a command needs --" 2 "goes after --" vmlabctl record -o x true
+echo precious >old
+check_status "a pid that cannot exist fails" 1 vmlabctl record -o old 2147483647
+check_eq "and leaves the old file alone" precious "$(<old)"
+finish
