@@ -34,7 +34,8 @@ static struct json_object *mappings_of(const struct mappings *mappings)
 		struct json_object *object = json_object_new_object();
 
 		set(object, "bytes", mapping->end - mapping->start);
-		json_object_object_add(object, "file", json_object_new_boolean(mapping_is_file(mapping)));
+		json_object_object_add(object, "file",
+				       json_object_new_boolean(mapping_is_file(mapping)));
 		json_object_array_add(array, object);
 	}
 	return array;
@@ -47,7 +48,8 @@ struct totals {
 };
 
 /* The "bits" are counted from the spans, and the "pages" are the module's own counts. */
-static void print_tick(const struct reader *reader, const struct lives *lives, struct totals *totals)
+static void print_tick(const struct reader *reader, const struct lives *lives,
+		       struct totals *totals)
 {
 	const struct recording_tick *tick = &reader->tick;
 	struct json_object *line = json_object_new_object();

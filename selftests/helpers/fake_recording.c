@@ -44,7 +44,8 @@ static int end_tick(struct fake *fake)
 	counts->wss_pages = 0;
 	qsort(fake->changed, tick->span_count, sizeof(*fake->changed), span_compare);
 	for (size_t i = 0; i < tick->span_count; i++) {
-		struct vmlab_span *span = &fake->memory[(fake->changed[i].address - BASE) / SPAN_BYTES];
+		u64 index = (fake->changed[i].address - BASE) / SPAN_BYTES;
+		struct vmlab_span *span = &fake->memory[index];
 
 		counts->resident_pages += count_pages(span->accessed & ~span->resident);
 		counts->accessed_pages += count_pages(span->accessed);

@@ -86,7 +86,8 @@ static bool is_sample(const struct reader *reader)
 	make_sample(&sample, reader->ticks - 1);
 	return !memcmp(&tick->counts, &sample.tick.counts, sizeof(tick->counts)) &&
 	       tick->lost_ticks == sample.tick.lost_ticks && tick->full == sample.tick.full &&
-	       !strcmp(tick->comm, sample.tick.comm) && tick->span_count == sample.tick.span_count &&
+	       !strcmp(tick->comm, sample.tick.comm) &&
+	       tick->span_count == sample.tick.span_count &&
 	       (!tick->span_count ||
 		!memcmp(tick->spans, sample.spans, tick->span_count * sizeof(*tick->spans))) &&
 	       reader->mappings.count == sample.mappings.count &&
@@ -311,12 +312,13 @@ static const char *as_trace(struct tape *tape)
 	tape_finish(tape);
 	trace = trace_new(recording_source(tape_read(tape, tape->size)));
 	while (trace_read(trace, &ref, 1) > 0) {
+		bool file = ref != REF_TICK && trace->pages.flags[ref_page(ref)] & PAGE_FILE;
+
 		if (ref == REF_TICK)
 			length += snprintf(text + length, sizeof(text) - length, "| ");
 		else
 			length += snprintf(text + length, sizeof(text) - length, "%u%s%s ",
-					   ref_page(ref), ref_writes(ref) ? "w" : "",
-					   trace->pages.flags[ref_page(ref)] & PAGE_FILE ? "f" : "");
+					   ref_page(ref), ref_writes(ref) ? "w" : "", file ? "f" : "");
 	}
 	trace_close(trace);
 	tape_free(tape);
@@ -353,10 +355,11 @@ TEST(exec_ends_every_page_and_lost_ticks_end_none)
 
 TEST(a_private_page_is_a_files_until_it_is_written)
 {
+	const u64 page = TAPE_PAGE_BYTES;
 	struct vmlab_mapping entries[] = {
-		{ 0, 2 * TAPE_PAGE_BYTES, .flags = VMLAB_MAP_FILE },
-		{ 2 * TAPE_PAGE_BYTES, 3 * TAPE_PAGE_BYTES, .flags = VMLAB_MAP_FILE | VMLAB_MAP_SHARED },
-		{ 3 * TAPE_PAGE_BYTES, 4 * TAPE_PAGE_BYTES, .flags = VMLAB_MAP_FILE | VMLAB_MAP_SHMEM },
+		{ 0, 2 * page, .flags = VMLAB_MAP_FILE },
+		{ 2 * page, 3 * page, .flags = VMLAB_MAP_FILE | VMLAB_MAP_SHARED },
+		{ 3 * page, 4 * page, .flags = VMLAB_MAP_FILE | VMLAB_MAP_SHMEM },
 	};
 	struct tape tape;
 

@@ -7,15 +7,16 @@
 
 #define PAGES 48
 
-static int size_tape(struct tape *tape, struct sizing *sizing)
+static int size_tape(struct tape *tape, struct sizing *sizing, bool shared_code)
 {
 	struct reader *reader;
 	int err;
 
 	tape_finish(tape);
 	reader = tape_read(tape, tape->size);
-	*sizing = (struct sizing){};
-	err = sizing_read(sizing, reader, (struct sizing_goal)SIZING_DEFAULT_GOAL);
+	*sizing = (struct sizing){ .goal = SIZING_DEFAULT_GOAL };
+	sizing->goal.shared_code = shared_code;
+	err = sizing_read(sizing, reader);
 	reader_close(reader);
 	tape_free(tape);
 	return err;
@@ -67,7 +68,9 @@ TEST(is_exactly_lru_with_frames_freed)
 
 		resident = frees ? resident & ~bit : resident | bit;
 		tape_add_span(&tape, (struct vmlab_span){
-			.resident = resident, .accessed = frees ? 0 : bit, .forgotten = frees ? bit : 0,
+			.resident = resident,
+			.accessed = frees ? 0 : bit,
+			.forgotten = frees ? bit : 0,
 		});
 		for (u64 frames = 1; frames <= PAGES; frames++) {
 			if (frees) {
@@ -78,7 +81,7 @@ TEST(is_exactly_lru_with_frames_freed)
 			}
 		}
 	}
-	ASSERT_EQ(0, size_tape(&tape, &sizing));
+	ASSERT_EQ(0, size_tape(&tape, &sizing, false));
 	for (u64 frames = 1; frames <= PAGES; frames++)
 		EXPECT_EQ(plain[frames].faults, in_frames(&sizing, frames).faults);
 	sizing_free(&sizing);
@@ -86,7 +89,7 @@ TEST(is_exactly_lru_with_frames_freed)
 
 static struct vmlab_span whole_span(u64 number)
 {
-	return (struct vmlab_span){ number * TAPE_SPAN_BYTES, .resident = ~0ULL, .accessed = ~0ULL };
+	return (struct vmlab_span){ number * TAPE_SPAN_BYTES, ~0ULL, .accessed = ~0ULL };
 }
 
 TEST(a_cycle_has_a_cliff_at_its_size)
@@ -98,7 +101,7 @@ TEST(a_cycle_has_a_cliff_at_its_size)
 	tape_add(&tape, (struct recording_tick){});
 	for (u64 i = 0; i < 100; i++)
 		tape_add_span(&tape, whole_span(i % 10));
-	ASSERT_EQ(0, size_tape(&tape, &sizing));
+	ASSERT_EQ(0, size_tape(&tape, &sizing, false));
 	EXPECT_EQ(90 * 64, in_frames(&sizing, 639).refaults);
 	EXPECT_EQ(640, in_frames(&sizing, 640).faults);
 	EXPECT_EQ(sizing.peak_bytes, sizing.knee_bytes);
@@ -115,12 +118,13 @@ TEST(freed_memory_is_used_again)
 	tape_start(&tape);
 	tape_add_span(&tape, whole_span(0));
 	for (u64 i = 1; i <= 50; i++) {
-		struct vmlab_span buffer = { i * TAPE_SPAN_BYTES, .accessed = ~0ULL, .forgotten = ~0ULL };
+		struct vmlab_span buffer = { i * TAPE_SPAN_BYTES, .accessed = ~0ULL };
 
+		buffer.forgotten = buffer.accessed;
 		tape_add_span(&tape, buffer);
 	}
 	tape_add_span(&tape, whole_span(0));
-	ASSERT_EQ(0, size_tape(&tape, &sizing));
+	ASSERT_EQ(0, size_tape(&tape, &sizing, false));
 	EXPECT_EQ(128, sizing.peak_pages);
 	EXPECT_EQ(50 * 64, in_frames(&sizing, 128).faults);
 	EXPECT_EQ(64, in_frames(&sizing, 64).refaults);
@@ -141,7 +145,7 @@ TEST(cold_pages_from_before_the_recording_need_no_memory)
 		spans[i] = whole_span(i);
 	for (u64 i = 0; i < 20; i++)
 		tape_add(&tape, (struct recording_tick){ .spans = spans, .span_count = 40 });
-	ASSERT_EQ(0, size_tape(&tape, &sizing));
+	ASSERT_EQ(0, size_tape(&tape, &sizing, false));
 	EXPECT_EQ(0, in_frames(&sizing, 40 * 64ULL).faults);
 	EXPECT_GE(in_frames(&sizing, 30 * 64ULL).refaults, 19 * 10 * 64);
 	EXPECT_LE(in_frames(&sizing, 30 * 64ULL).refaults, 20 * 40 * 64);
@@ -149,6 +153,30 @@ TEST(cold_pages_from_before_the_recording_need_no_memory)
 	EXPECT_GT(sizing.recommended_bytes, 11 * MIB);
 	EXPECT_LT(sizing.recommended_bytes, 14 * MIB);
 	sizing_free(&sizing);
+}
+
+TEST(shared_code_is_left_out_unless_it_was_written)
+{
+	struct vmlab_mapping library = {
+		0, TAPE_SPAN_BYTES, .flags = VMLAB_MAP_FILE | VMLAB_MAP_EXEC, .name = "/libc.so.6",
+	};
+	struct vmlab_span spans[] = { whole_span(0), whole_span(1) };
+
+	spans[0].dirty = 7;
+	for (int shared = 0; shared < 2; shared++) {
+		struct sizing sizing;
+		struct tape tape;
+
+		tape_start(&tape);
+		tape_add(&tape, (struct recording_tick){
+			.mappings = &(struct mappings){ &library, 1, 1 },
+		});
+		for (int i = 0; i < 3; i++)
+			tape_add(&tape, (struct recording_tick){ .spans = spans, .span_count = 2 });
+		ASSERT_EQ(0, size_tape(&tape, &sizing, shared));
+		EXPECT_EQ(shared ? 64 + 3 : 128, sizing.peak_pages);
+		sizing_free(&sizing);
+	}
 }
 
 TEST_HARNESS_MAIN

@@ -28,7 +28,7 @@ int frames_write_header(struct frames *frames);
 int frames_write(struct frames *frames);
 
 int frames_read_header(struct frames *frames);
-/* Returns 1; 0 if the file ends before another whole frame; -EBADMSG, with no message; or fail(). */
+/* Returns 1; 0 if no whole frame is left; -EBADMSG, with no message; or fail(). */
 int frames_read(struct frames *frames);
 
 /* Leaves the stream open. */

@@ -53,11 +53,11 @@ static void add_step(struct lives *lives, u32 id, const struct vmlab_span *span,
 static void add_absent_steps(struct lives *lives, bool exec)
 {
 	for (u32 id = 0; id < lives->ids.count; id++) {
+		const struct vmlab_span absent = { .address = lives->ids.numbers[id] };
 		const struct span_life *life = &lives->spans[id];
 
 		if (life->tick != lives->ticks && (exec ? life->alive : life->resident))
-			add_step(lives, id, &(struct vmlab_span){ .address = lives->ids.numbers[id] },
-				 exec);
+			add_step(lives, id, &absent, exec);
 	}
 }
 

@@ -27,7 +27,7 @@ struct span_life;
 
 /* All zeros before the first tick. */
 struct lives {
-	struct span_step *steps;	/* of the latest tick; those with accesses rise by address */
+	struct span_step *steps;	/* of the latest tick; accesses rise by address */
 	size_t step_count;
 	struct pages ids;		/* of the spans, by their address */
 
@@ -42,7 +42,8 @@ void lives_free(struct lives *lives);
 
 /* Runs with @bit set to each bit of @word, from the lowest. */
 #define for_each_bit(bit, word) \
-	for (u64 rest_ = (word), bit; rest_ && (bit = __builtin_ctzll(rest_), true); rest_ &= rest_ - 1)
+	for (u64 rest_ = (word), bit; rest_ && (bit = __builtin_ctzll(rest_), true); \
+	     rest_ &= rest_ - 1)
 
 static inline u32 count_pages(u64 word)
 {

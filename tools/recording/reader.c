@@ -223,7 +223,7 @@ static int read_frame(struct reader *reader)
 		return got;
 	reader->ended = true;
 	if (getc(reader->frames.stream) != EOF)
-		return fail(EBADMSG, "%s has more after its end; 'head -c %llu' keeps the recording",
+		return fail(EBADMSG, "%s has more after its end; 'head -c %llu' cuts that off",
 			    reader->name, reader->frames.offset);
 	return got;
 }
@@ -236,7 +236,8 @@ static int no_tick(const struct reader *reader)
 
 bool is_recording(const u8 *head, size_t size)
 {
-	return size >= RECORDING_MAGIC_BYTES && !memcmp(head, RECORDING_MAGIC, RECORDING_MAGIC_BYTES);
+	return size >= RECORDING_MAGIC_BYTES &&
+	       !memcmp(head, RECORDING_MAGIC, RECORDING_MAGIC_BYTES);
 }
 
 struct reader *reader_new(FILE *stream, const char *name)
@@ -340,7 +341,7 @@ size_t reader_warnings(const struct reader *reader, char *warnings[READER_MAX_WA
 					      reader->lost_ticks, reader->name,
 					      "their accesses are missing");
 	if (reader->incomplete_ticks)
-		warnings[count++] = xasprintf("the module ran out of memory in %llu ticks of %s; %s",
+		warnings[count++] = xasprintf("the module lacked memory in %llu ticks of %s; %s",
 					      reader->incomplete_ticks, reader->name,
 					      "some accesses may be missing");
 	return count;

@@ -151,8 +151,10 @@ void chart_shade(struct json_object *chart, double x, const char *label)
 }
 
 /* In JSON these occur only inside strings, where an escape means the same. */
-static void write_data(const char *json, FILE *stream)
+static void write_data(struct json_object *document, FILE *stream)
 {
+	const char *json = json_object_to_json_string_ext(document, JSON_C_TO_STRING_NOSLASHESCAPE);
+
 	for (; *json; json++) {
 		if (*json == '<' || *json == '>' || *json == '&')
 			fprintf(stream, "\\u%04x", *json);
@@ -164,15 +166,14 @@ static void write_data(const char *json, FILE *stream)
 void document_write(struct json_object *document, FILE *stream)
 {
 	fputs("<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n", stream);
-	fputs("<meta http-equiv=\"Content-Security-Policy\" content=\"default-src 'none'; ", stream);
-	fputs("style-src 'unsafe-inline'; script-src 'unsafe-inline'; img-src data:\">\n", stream);
+	fprintf(stream, "<meta http-equiv=\"Content-Security-Policy\" content=\"%s\">\n",
+		"default-src 'none'; style-src 'unsafe-inline'; script-src 'unsafe-inline'");
 	fputs("<meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n", stream);
-	/* Without an icon of its own, a browser asks the server for one. */
-	fputs("<link rel=\"icon\" href=\"data:,\">\n<title>vmlab report</title>\n", stream);
+	fputs("<title>vmlab report</title>\n", stream);
 	fprintf(stream, "<style>\n%s</style>\n</head>\n<body>\n<main></main>\n", report_style);
 	fputs("<template><svg></svg></template>\n", stream);
 	fputs("<noscript>This report draws its charts with JavaScript.</noscript>\n", stream);
 	fputs("<script type=\"application/json\" id=\"data\">\n", stream);
-	write_data(json_object_to_json_string_ext(document, JSON_C_TO_STRING_NOSLASHESCAPE), stream);
+	write_data(document, stream);
 	fprintf(stream, "\n</script>\n<script>\n%s</script>\n</body>\n</html>\n", report_script);
 }

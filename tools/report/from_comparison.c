@@ -5,6 +5,7 @@
 #include "lib/error.h"
 #include "report/report.h"
 
+#define MAX_LINE_BYTES	(16 * KIB)
 #define MAX_NAMES	64
 /* With more sizes than this, only some get bars; the curves have them all. */
 #define MAX_BAR_CHARTS	6
@@ -38,7 +39,8 @@ static double number_at(struct json_object *line, const char *key)
 	struct json_object *value = json_object_object_get(line, key);
 	double number = json_object_get_double(value);
 
-	if (!json_object_is_type(value, json_type_int) && !json_object_is_type(value, json_type_double))
+	if (!json_object_is_type(value, json_type_int) &&
+	    !json_object_is_type(value, json_type_double))
 		return NAN;
 	return number >= 0 && number < 0x1p63 ? number : NAN;
 }
@@ -71,7 +73,8 @@ static int add_row(struct rows *rows, struct json_object *line)
 	if (isnan(row.value))
 		return fail(EINVAL, "\"%s\" is not a count", policy ? "faults" : "pages");
 	if (isnan(row.size))
-		return fail(EINVAL, "\"%s\" is not a count", rows->in_bytes ? "memory_bytes" : "frames");
+		return fail(EINVAL, "\"%s\" is not a count",
+			    rows->in_bytes ? "memory_bytes" : "frames");
 	return 0;
 }
 
@@ -92,17 +95,19 @@ static int parse_rows(struct rows *rows, const char *name, const char *text)
 	int err = 0;
 
 	while (!err && *(at += strspn(at, " \t\r\n"))) {
-		struct json_object *line = json_tokener_parse_ex(parser, at, (int)strnlen(at, 64 * KIB));
+		int length = (int)strnlen(at, MAX_LINE_BYTES);
+		struct json_object *line = json_tokener_parse_ex(parser, at, length);
 		enum json_tokener_error status = json_tokener_get_error(parser);
 
-		if (status != json_tokener_success)
-			err = fail(EINVAL, "%s", status == json_tokener_continue ? "it is cut short" :
-						 json_tokener_error_desc(status));
+		if (status == json_tokener_continue)
+			err = fail(EINVAL, "it is cut short");
+		else if (status != json_tokener_success)
+			err = fail(EINVAL, "%s", json_tokener_error_desc(status));
 		else
 			err = add_row(rows, line);
 		if (err)
-			set_failure("%s, line %zu: %s; expected the output of 'compare --json'", name,
-				    line_number(text, at), failure());
+			set_failure("%s, line %zu: %s; expected the output of 'compare --json'",
+				    name, line_number(text, at), failure());
 		at += json_tokener_get_parse_end(parser);
 	}
 	json_tokener_free(parser);
@@ -179,7 +184,7 @@ static int index_rows(struct rows *rows, const char *name)
 			group = row;
 		rows->sizes += row == group;
 		if (find_row(group, row, row->name))
-			return fail(EINVAL, "%s has %s twice at %s; give each run a file of its own",
+			return fail(EINVAL, "%s has %s twice at %s; give each run its own file",
 				    name, row->name, size_label(rows, row).text);
 	}
 	return 0;
@@ -227,7 +232,8 @@ static void add_bars(struct json_object *section, const struct rows *rows, const
 	char title[64], note[128] = "";
 
 	snprintf(title, sizeof(title), "%s%s%s", first->is_list ? "The kernel's lists" : "Faults",
-		 first->size > 0 ? " in " : "", first->size > 0 ? size_label(rows, first).text : "");
+		 first->size > 0 ? " in " : "",
+		 first->size > 0 ? size_label(rows, first).text : "");
 	if (first->is_list)
 		snprintf(note, sizeof(note), "A number is an MGLRU generation; 0 is the youngest.");
 	else if (!isnan(frames + references))

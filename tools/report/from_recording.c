@@ -69,20 +69,20 @@ static u16 label_of(struct layout *layout, const struct mappings *mappings,
 static void label_pages(struct study *study, const struct reader *reader,
 			const struct span_step *step)
 {
-	u64 page_bytes = reader->info.page_bytes;
+	u64 page_bytes = reader->info.page_bytes, first_page = step->address / page_bytes;
 	const struct vmlab_mapping *last = NULL;
 	bool first = true;
 	u16 label = 0;
 
 	for_each_bit(bit, step->begun) {
-		const struct vmlab_mapping *mapping = mappings_find(&reader->mappings,
-								    step->address + bit * page_bytes);
+		u64 address = step->address + bit * page_bytes;
+		const struct vmlab_mapping *mapping = mappings_find(&reader->mappings, address);
 
 		if (first || mapping != last)
 			label = label_of(&study->layout, &reader->mappings, mapping);
 		first = false;
 		last = mapping;
-		layout_add(&study->layout, step->id, step->address / page_bytes, 1ULL << bit, label);
+		layout_add(&study->layout, step->id, first_page, 1ULL << bit, label);
 	}
 }
 
@@ -203,8 +203,9 @@ static void mark_sizes(struct json_object *chart, const struct sizing *sizing, u
 
 static void add_limits(struct json_object *section, const struct sizing *sizing)
 {
+	const char *note = "As size predicts them. Below one tick's pages sampling cannot know.";
 	struct json_object *chart = chart_add(section, "lines", "Refaults under a memory limit",
-					      "As vmlabctl size predicts them. Below one tick's working set sampling cannot know.");
+					      note);
 	double places[LIMIT_POINTS], refaults[LIMIT_POINTS];
 
 	for (size_t i = 0; i < LIMIT_POINTS; i++) {
@@ -230,7 +231,7 @@ static int add_curves(struct json_object *section, const struct study *study,
 		.pages = study->layout.pages,
 		.page_bytes = sizing->page_bytes,
 		.most_frames = sizing_predict(sizing, axis_end_bytes(sizing)).frames,
-		.note = "A reference is one page in one tick: order and repeats within it are unknown.",
+		.note = "A reference is a page in a tick: order and repeats within it are unknown.",
 	};
 	struct trace_source *source;
 	struct json_object *chart;
@@ -258,7 +259,7 @@ static int describe(struct json_object *document, struct study *study,
 	struct json_object *section;
 	int err;
 
-	sizing_finish(&study->sizing, study->whole, options->goal);
+	sizing_finish(&study->sizing, study->whole);
 	layout_finish(&study->layout);
 	study->timeline = timeline_new(study->whole->ticks - 1 + study->whole->lost_ticks,
 				       study->whole->elapsed_ns);
@@ -281,7 +282,7 @@ static int describe(struct json_object *document, struct study *study,
 int report_recording(struct json_object *document, const struct report_input *input,
 		     const struct report_options *options)
 {
-	struct study study = { .input = input, .whole = open_again(input) };
+	struct study study = { input, open_again(input), .sizing.goal = options->goal };
 	int err = pass(&study, study.whole, survey) ?: describe(document, &study, options);
 
 	reader_close(study.whole);

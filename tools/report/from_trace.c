@@ -47,7 +47,8 @@ static ssize_t read_sample(struct trace_source *source, u64 *pages, u8 *flags, s
 		for (ssize_t i = 0; i < count; i++) {
 			u32 page = ref_page(refs[i]);
 
-			if (refs[i] == REF_TICK || !page_is_sampled(all->numbers[page], sampler->one_in))
+			if (refs[i] == REF_TICK ||
+			    !page_is_sampled(all->numbers[page], sampler->one_in))
 				continue;
 			pages[kept] = all->numbers[page];
 			flags[kept++] = ref_writes(refs[i]) ? ACCESS_WRITE : 0;
@@ -69,7 +70,8 @@ static int lay_out(struct study *study)
 
 	study->span_of = xcalloc(pages->count, sizeof(u32));
 	for (u32 page = 0; page < pages->count && !err; page++) {
-		u64 bit = pages->numbers[page] % VMLAB_SPAN_PAGES, first = pages->numbers[page] - bit;
+		u64 bit = pages->numbers[page] % VMLAB_SPAN_PAGES;
+		u64 first = pages->numbers[page] - bit;
 
 		study->span_of[page] = pages_add(&spans, first, 0);
 		layout_add(&study->layout, study->span_of[page], first, 1ULL << bit, label);
@@ -147,12 +149,13 @@ static void add_facts(struct json_object *section, const struct study *study, u6
 	u64 page_bytes = trace->source->page_bytes;
 	char value[32], detail[96];
 
-	snprintf(value, sizeof(value), "%llu frames", knee);
+	if (page_bytes)
+		snprintf(value, sizeof(value), "%s", format_size(knee * page_bytes).text);
+	else
+		snprintf(value, sizeof(value), "%llu frames", knee);
 	snprintf(detail, sizeof(detail), "the knee of lru, which misses %.3g%% there",
 		 100 * (double)lru_curve_faults(study->lru, knee) / (double)trace->references);
-	json_set_number(section_fact(section, "Recommended size",
-				     page_bytes ? format_size(knee * page_bytes).text : value, detail),
-			"lead", 1);
+	json_set_number(section_fact(section, "Recommended size", value, detail), "lead", 1);
 	snprintf(value, sizeof(value), "%llu", trace->references);
 	section_fact(section, "References", value, "");
 	snprintf(value, sizeof(value), "%u", trace_pages(trace));
@@ -206,7 +209,7 @@ static int describe(struct json_object *document, const struct study *study, con
 	struct sampler sampler = {
 		{ .read = read_sample, .close = close_sample }, trace, curves_sampling(&curves),
 	};
-	struct json_object *section = section_add(document, "Trace", name, trace->source->about ?: "");
+	struct json_object *section = section_add(document, "Trace", name, trace->source->about);
 	u64 knee = find_knee(lru_refaults, study->lru, 1, curves.pages);
 	struct json_object *chart;
 	int err;
@@ -215,7 +218,8 @@ static int describe(struct json_object *document, const struct study *study, con
 		section_warning(section, trace->source->caveat);
 	add_facts(section, study, knee);
 	add_time_charts(section, study);
-	err = trace_rewind(trace) ?: curves_chart(&curves, trace_new(&sampler.source), section, &chart);
+	err = trace_rewind(trace) ?:
+	      curves_chart(&curves, trace_new(&sampler.source), section, &chart);
 	if (!err)
 		chart_mark(chart, (double)(knee * (curves.page_bytes ?: 1)), "recommended");
 	return err;

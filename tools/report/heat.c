@@ -139,13 +139,14 @@ void heat_chart(const struct heat *heat, struct json_object *section,
 
 	cells = xcalloc(heat->columns + 1, 1);
 	for (size_t row = 0; row < layout->row_count; row++) {
+		const struct layout_row *place = &layout->rows[row];
 		struct json_object *object = json_append(chart, "rows");
 
-		for (size_t column = 0; column < heat->columns; column++)
-			cells[column] = (char)(CELL_BASE + cell_level(heat, row, column, low, high));
-		json_set_text(object, "first", page_label(legend, layout->rows[row].first_page).text);
-		json_set_text(object, "last", page_label(legend, layout->rows[row].last_page).text);
-		json_set_number(object, "pages", (double)layout->rows[row].pages);
+		for (size_t i = 0; i < heat->columns; i++)
+			cells[i] = (char)(CELL_BASE + cell_level(heat, row, i, low, high));
+		json_set_text(object, "first", page_label(legend, place->first_page).text);
+		json_set_text(object, "last", page_label(legend, place->last_page).text);
+		json_set_number(object, "pages", (double)place->pages);
 		json_set_text(object, "cells", cells);
 	}
 	free(cells);

@@ -15,7 +15,7 @@ struct heat {
 	s64 *used;
 	s64 *resident;
 
-	double *sums;		/* by column, then row: of @used; negative if nothing was resident */
+	double *sums;		/* by column, then row: of @used; negative if none was resident */
 	u64 *samples;		/* by column */
 };
 

@@ -23,7 +23,7 @@ struct layout_label {
 
 struct layout_band {
 	struct layout_label label;
-	u32 parts;	/* how many smaller bands were joined; if several, the name is of the first */
+	u32 parts;	/* how many small bands were joined; the name is the first one's */
 	u32 rows;
 	u64 pages;
 	double weight;	/* its share of the height */

@@ -51,9 +51,10 @@ size_t timeline_columns(const struct timeline *timeline)
 	return timeline->columns;
 }
 
-static u64 nearest_edge(const struct timeline *timeline, u64 ns)
+/* From 0 to the number of columns. */
+static double place_of(const struct timeline *timeline, u64 ns)
 {
-	return llround((double)timeline->columns * fmin((double)ns / (double)timeline->elapsed_ns, 1));
+	return (double)timeline->columns * fmin((double)ns / (double)timeline->elapsed_ns, 1);
 }
 
 static struct range columns_of(const struct timeline *timeline, const struct reader *reader)
@@ -63,10 +64,10 @@ static struct range columns_of(const struct timeline *timeline, const struct rea
 
 	if (reader->tick.lost_ticks)
 		start_ns = end_ns - min_u64(reader->tick.counts.elapsed_ns, end_ns);
-	columns = (struct range){ nearest_edge(timeline, start_ns), nearest_edge(timeline, end_ns) };
+	columns.start = llround(place_of(timeline, start_ns));
+	columns.end = llround(place_of(timeline, end_ns));
 	if (columns.start == columns.end) {
-		columns.start = min_u64((u64)((double)timeline->columns * (double)start_ns /
-					      (double)timeline->elapsed_ns), timeline->columns - 1);
+		columns.start = min_u64((u64)place_of(timeline, start_ns), timeline->columns - 1);
 		columns.end = columns.start + 1;
 	}
 	return columns;
@@ -78,6 +79,11 @@ static void take_lists(struct timeline *timeline, const struct list_runs *lists,
 	for (size_t i = 0; i < lists->count; i++)
 		timeline->list_bytes[place_list(lists->runs[i].place)] +=
 			(double)lists->runs[i].pages * page_bytes;
+}
+
+static double rate(u64 before, u64 now, double seconds)
+{
+	return now > before ? (double)(now - before) / seconds : 0;
 }
 
 static void add_values(struct timeline *timeline, const struct reader *reader, struct range columns)
@@ -93,8 +99,8 @@ static void add_values(struct timeline *timeline, const struct reader *reader, s
 		[ACCESSED] = (double)now->accessed_pages * page,
 		[DIRTY] = (double)now->dirty_pages * page,
 		[SWAPPED] = (double)now->swapped_pages * page,
-		[MINOR_FAULTS] = fdim((double)now->minor_faults, (double)before->minor_faults) / seconds,
-		[MAJOR_FAULTS] = fdim((double)now->major_faults, (double)before->major_faults) / seconds,
+		[MINOR_FAULTS] = rate(before->minor_faults, now->minor_faults, seconds),
+		[MAJOR_FAULTS] = rate(before->major_faults, now->major_faults, seconds),
 	};
 
 	for (u64 column = columns.start; column < columns.end; column++) {
@@ -132,9 +138,10 @@ static bool is_empty(const struct timeline *timeline, size_t series)
 static void add_axes(const struct timeline *timeline, struct json_object *chart, struct axis y)
 {
 	double places[REPORT_COLUMNS];
+	double step = (double)timeline->elapsed_ns / (double)timeline->columns;
 
 	for (size_t i = 0; i < timeline->columns; i++)
-		places[i] = (double)timeline->elapsed_ns * (double)(i + 1) / (double)timeline->columns;
+		places[i] = step * (double)(i + 1);
 	chart_axes(chart, TIME_AXIS, y);
 	chart_places(chart, places, timeline->columns);
 }
@@ -148,7 +155,7 @@ static void add_series(const struct timeline *timeline, struct json_object *char
 void timeline_memory_chart(const struct timeline *timeline, struct json_object *section)
 {
 	struct json_object *chart = chart_add(section, "lines", "Working set over time",
-					      "Where a point stands for several ticks, it is their highest.");
+					      "A point of several ticks is their highest.");
 	char *name = xasprintf("working set (%s)", format_time(timeline->previous.window_ns).text);
 
 	add_axes(timeline, chart, (struct axis){ "memory", "bytes" });
@@ -165,7 +172,7 @@ void timeline_memory_chart(const struct timeline *timeline, struct json_object *
 void timeline_kernel_charts(const struct timeline *timeline, struct json_object *section)
 {
 	struct json_object *chart = chart_add(section, "lines", "Page faults",
-					      "As the kernel counted them. A major fault waits for a disk or for swap.");
+					      "A major fault waits for a disk or for swap.");
 
 	add_axes(timeline, chart, (struct axis){ "faults", "rate" });
 	add_series(timeline, chart, "minor", MINOR_FAULTS);
@@ -177,7 +184,7 @@ void timeline_kernel_charts(const struct timeline *timeline, struct json_object 
 			continue;
 		if (!chart) {
 			chart = chart_add(section, "stack", "The kernel's lists",
-					  "Where Linux held the pages. They are read less often than the ticks.");
+					  "Where Linux held the pages, as last read.");
 			add_axes(timeline, chart, (struct axis){ "memory", "bytes" });
 		}
 		add_series(timeline, chart, kernel_list_name(list), LISTS + list);

@@ -27,6 +27,17 @@ static void add_costs(struct sizing *sizing, const struct reader *reader)
 	most->written_bytes = max_u64(most->written_bytes, now->written_bytes);
 }
 
+static void add_reused(struct sizing *sizing, u64 pages)
+{
+	u64 least = pages;
+
+	sizing->reused_pages[sizing->tick_pages.count % SIZING_STEADY_TICKS] = pages;
+	for (size_t i = 0; i < SIZING_STEADY_TICKS; i++)
+		least = min_u64(least, sizing->reused_pages[i]);
+	sizing->steady_reused_pages = max_u64(sizing->steady_reused_pages, least);
+	sizing->most_reused_pages = max_u64(sizing->most_reused_pages, pages);
+}
+
 void sizing_add(struct sizing *sizing, const struct reader *reader, const struct lives *lives)
 {
 	struct u64_list *ticks = &sizing->tick_pages;
@@ -34,7 +45,9 @@ void sizing_add(struct sizing *sizing, const struct reader *reader, const struct
 
 	if (!sizing->stack)
 		sizing->stack = stack_new();
-	tick = stack_add(sizing->stack, lives);
+	tick = stack_add(sizing->stack, sizing->goal.shared_code ?
+			 unshared_steps(&sizing->unshared, reader, lives) : lives->steps,
+			 lives->step_count);
 	sizing->peak_pages = max_u64(sizing->peak_pages, tick.live_pages);
 	if (reader->tick.costs)
 		add_costs(sizing, reader);
@@ -45,7 +58,7 @@ void sizing_add(struct sizing *sizing, const struct reader *reader, const struct
 	if (!tick.new_pages && !tick.reused_pages)
 		return;
 	sizing->first_touches += tick.new_pages;
-	sizing->most_reused_pages = max_u64(sizing->most_reused_pages, tick.reused_pages);
+	add_reused(sizing, tick.reused_pages);
 	sizing->accessed_pages += reader->tick.counts.accessed_pages;
 	sizing->huge_accessed_pages += reader->tick.counts.huge_accessed_pages;
 	ticks->values = xgrow(ticks->values, &sizing->tick_capacity, ticks->count, sizeof(u64));
@@ -83,8 +96,10 @@ static int compare_u64(const void *left, const void *right)
 }
 
 /*
- * The most pages that any tick came back to; or the median tick's pages, new ones included, if
- * that is more. A burst of first touches, as when a program starts, does not count.
+ * The most pages that several ticks running each came back to; or the median tick's pages, new
+ * ones included, if that is more. So a single sweep, as when a program fills or frees its heap,
+ * does not count: it touches each page once, and is predicted well. With few ticks one cannot
+ * tell a sweep from the rule.
  */
 static u64 tick_working_set(struct sizing *sizing)
 {
@@ -93,18 +108,21 @@ static u64 tick_working_set(struct sizing *sizing)
 	if (!ticks->count)
 		return 0;
 	qsort(ticks->values, ticks->count, sizeof(u64), compare_u64);
-	return max_u64(sizing->most_reused_pages, ticks->values[ticks->count / 2]);
+	return max_u64(ticks->count < FEW_TICKS ? sizing->most_reused_pages :
+						  sizing->steady_reused_pages,
+		       ticks->values[ticks->count / 2]);
 }
 
-/* The fewest frames, from @low on, with which paging adds no more than @slowdown. */
-static u64 frames_within(const struct sizing *sizing, u64 low, double slowdown)
+/* The fewest frames, from @low on, with which paging meets the goal. */
+static u64 frames_within(const struct sizing *sizing, u64 low)
 {
+	double most = sizing->goal.slowdown;
 	u64 high = sizing->peak_pages;
 
 	while (low < high) {
 		u64 middle = low + (high - low) / 2;
 
-		if (sizing_predict(sizing, limit_for(sizing, middle)).slowdown <= slowdown)
+		if (sizing_predict(sizing, limit_for(sizing, middle)).slowdown <= most)
 			high = middle;
 		else
 			low = middle + 1;
@@ -127,7 +145,7 @@ static u64 round_limit(u64 bytes)
 	return DIV_ROUND_UP(bytes, unit) * unit;
 }
 
-void sizing_finish(struct sizing *sizing, const struct reader *reader, struct sizing_goal goal)
+void sizing_finish(struct sizing *sizing, const struct reader *reader)
 {
 	const struct process_costs *costs = &sizing->most_costs;
 	u64 tick_pages = tick_working_set(sizing), enough_bytes;
@@ -136,7 +154,6 @@ void sizing_finish(struct sizing *sizing, const struct reader *reader, struct si
 				  sizing->peak_pages * sizeof(u64));
 
 	stack_finish(sizing->stack);
-	sizing->goal = goal;
 	sizing->page_bytes = reader->info.page_bytes;
 	sizing->cpu_ns = max_u64(reader->cpu_ns, NSEC_PER_MSEC);
 	sizing->overhead_bytes = table_bytes + PROCESS_BYTES + (u32)costs->threads * THREAD_BYTES +
@@ -147,11 +164,11 @@ void sizing_finish(struct sizing *sizing, const struct reader *reader, struct si
 	sizing->tick_bytes = limit_for(sizing, tick_pages);
 	sizing->knee_bytes = limit_for(sizing, find_knee(refaults_in, sizing->stack, tick_pages,
 							 sizing->peak_pages));
-	enough_bytes = limit_for(sizing, frames_within(sizing, tick_pages, goal.slowdown));
-	sizing->recommended_bytes = round_limit(enough_bytes + enough_bytes * HEADROOM_PERCENT / 100);
+	enough_bytes = limit_for(sizing, frames_within(sizing, tick_pages));
+	sizing->recommended_bytes = round_limit(enough_bytes * (100 + HEADROOM_PERCENT) / 100);
 }
 
-int sizing_read(struct sizing *sizing, struct reader *reader, struct sizing_goal goal)
+int sizing_read(struct sizing *sizing, struct reader *reader)
 {
 	struct lives lives = {};
 	int got;
@@ -160,15 +177,22 @@ int sizing_read(struct sizing *sizing, struct reader *reader, struct sizing_goal
 		sizing_add(sizing, reader, &lives);
 	lives_free(&lives);
 	if (!got)
-		sizing_finish(sizing, reader, goal);
+		sizing_finish(sizing, reader);
 	return got;
 }
 
 void sizing_free(struct sizing *sizing)
 {
 	stack_free(sizing->stack);
+	unshared_free(&sizing->unshared);
 	free(sizing->tick_pages.values);
 }
+
+#define ADVICE_IDLE	"record it while it works, for longer, or with a shorter --interval"
+#define ADVICE_RECLAIM	"which hides accesses; record it without memory pressure"
+#define ADVICE_RANGE	"a limit must also hold the rest of the process"
+#define ADVICE_HUGE	"which count whole; with THP off it may need less"
+#define ADVICE_IO	"the page cache of files that it does not map is not counted"
 
 size_t sizing_warnings(const struct sizing *sizing, const struct reader *reader,
 		       char *warnings[SIZING_MAX_WARNINGS])
@@ -180,22 +204,18 @@ size_t sizing_warnings(const struct sizing *sizing, const struct reader *reader,
 
 	if (sizing->tick_pages.count < FEW_TICKS)
 		warnings[count++] = xasprintf("the process used memory in only %zu ticks; %s",
-					      sizing->tick_pages.count,
-					      "record it while it works, longer or with a shorter --interval");
+					      sizing->tick_pages.count, ADVICE_IDLE);
 	if (reader->reclaim_ticks)
 		warnings[count++] = xasprintf("the kernel was reclaiming in %llu of %llu ticks, %s",
-					      reader->reclaim_ticks, reader->ticks,
-					      "which hides accesses; record without memory pressure");
+					      reader->reclaim_ticks, reader->ticks, ADVICE_RECLAIM);
 	if (reader->info.range_start || reader->info.range_end)
-		warnings[count++] = xstrdup("only a range was recorded; a limit must also hold the rest");
+		warnings[count++] = xasprintf("only a range was recorded; %s", ADVICE_RANGE);
 	if (sizing->huge_accessed_pages > sizing->accessed_pages / 4)
 		warnings[count++] = xasprintf("%.0f%% of the accesses were to huge pages, %s",
 					      100 * (double)sizing->huge_accessed_pages /
-					      (double)max_u64(sizing->accessed_pages, 1),
-					      "which count whole; with THP off it may need less");
+					      (double)max_u64(sizing->accessed_pages, 1), ADVICE_HUGE);
 	if (moved_bytes > sizing->peak_bytes)
 		warnings[count++] = xasprintf("the process read or wrote %s; %s",
-					      format_size(moved_bytes).text,
-					      "the page cache of files that it does not map is not counted");
+					      format_size(moved_bytes).text, ADVICE_IO);
 	return count;
 }

@@ -9,18 +9,22 @@
 #include "lib/units.h"
 #include "recording/reader.h"
 #include "size/stack.h"
+#include "size/unshared.h"
 
 struct sizing_goal {
 	u64 fault_ns;		/* what one refault costs the process */
 	double slowdown;	/* the share of its CPU time that paging may add */
+	bool shared_code;	/* another cgroup pays for the program's and its libraries' files */
 };
 
 #define SIZING_DEFAULT_GOAL { .fault_ns = 100 * NSEC_PER_USEC, .slowdown = 0.05 }
 
-/* All zeros before the first tick. Sizes in bytes are limits: they include @overhead_bytes. */
+#define SIZING_STEADY_TICKS 3
+
 struct sizing {
-	/* Set by sizing_finish(). */
-	struct sizing_goal goal;
+	struct sizing_goal goal;	/* set it before the first tick, and zero the rest */
+
+	/* From sizing_finish(). Sizes in bytes are limits: they include @overhead_bytes. */
 	u64 page_bytes;
 	u64 cpu_ns;
 	u64 overhead_bytes;	/* page tables and other kernel memory */
@@ -32,11 +36,14 @@ struct sizing {
 
 	/* The rest is its own. */
 	struct stack *stack;
+	struct unshared unshared;
 	struct u64_list tick_pages;	/* of each tick that used any */
 	size_t tick_capacity;
 	u64 first_pages;
 	u64 peak_pages;
+	u64 reused_pages[SIZING_STEADY_TICKS];	/* of the latest ticks that used any */
 	u64 most_reused_pages;
+	u64 steady_reused_pages;
 	u64 accessed_pages;
 	u64 huge_accessed_pages;
 	struct process_costs first_costs;
@@ -53,9 +60,9 @@ struct prediction {
 
 /* @lives has been given the latest tick of @reader. */
 void sizing_add(struct sizing *sizing, const struct reader *reader, const struct lives *lives);
-void sizing_finish(struct sizing *sizing, const struct reader *reader, struct sizing_goal goal);
+void sizing_finish(struct sizing *sizing, const struct reader *reader);
 /* Both of these, for the whole of a new @reader. */
-int sizing_read(struct sizing *sizing, struct reader *reader, struct sizing_goal goal);
+int sizing_read(struct sizing *sizing, struct reader *reader);
 void sizing_free(struct sizing *sizing);
 
 struct prediction sizing_predict(const struct sizing *sizing, u64 memory_bytes);

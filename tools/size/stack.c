@@ -22,7 +22,7 @@ struct span_layers {
 /* How many pages the current tick takes from a layer. */
 struct taken {
 	u64 hot;	/* in use for the third tick running, so probably many times in each */
-	u64 swept;	/* along with all their neighbours, so probably in the same order as before */
+	u64 swept;	/* with all their neighbours, so probably in the same order as before */
 	u64 scattered;
 };
 
@@ -147,7 +147,7 @@ static void count_depths(struct stack *stack, u32 layer, u64 deeper)
 	u64 pushed = deeper - min_u64(deeper, sums_after(&stack->holes, layer)), deepest;
 	double mean, reach;
 
-	/* Of the pages from before the recording, those that it uses first count as the youngest. */
+	/* Of the pages from before the recording, those used first count as the youngest. */
 	if (!layer) {
 		spread(stack, all_taken(taken), above, above + all_taken(taken) + pushed);
 		return;
@@ -219,18 +219,18 @@ static void add_layer(struct stack *stack)
 				   sizeof(*stack->taken));
 }
 
-struct stack_tick stack_add(struct stack *stack, const struct lives *lives)
+struct stack_tick stack_add(struct stack *stack, const struct span_step *steps, size_t count)
 {
 	struct stack_tick tick = {};
 
-	stack->spans = grow_zeroed(stack->spans, &stack->span_capacity, lives->ids.count,
-				   sizeof(*stack->spans));
 	/* An idle tick's layer is used again. The first is kept, even if it is empty. */
 	if (stack->slots.count < 2 || sums_at(&stack->slots, top_layer(stack)))
 		add_layer(stack);
-	for (size_t i = 0; i < lives->step_count; i++) {
-		const struct span_step *step = &lives->steps[i];
+	for (size_t i = 0; i < count; i++) {
+		const struct span_step *step = &steps[i];
 
+		stack->spans = grow_zeroed(stack->spans, &stack->span_capacity, step->id,
+					   sizeof(*stack->spans));
 		end_pages(stack, &stack->spans[step->id], step->ended_before);
 		if (step->accessed | step->begun)
 			lift_pages(stack, step);
@@ -238,8 +238,8 @@ struct stack_tick stack_add(struct stack *stack, const struct lives *lives)
 	}
 	tick.reused_pages = settle(stack, tick.new_pages);
 	tick.live_pages = stack->slots.total - stack->holes.total;
-	for (size_t i = 0; i < lives->step_count; i++)
-		end_pages(stack, &stack->spans[lives->steps[i].id], lives->steps[i].ended_after);
+	for (size_t i = 0; i < count; i++)
+		end_pages(stack, &stack->spans[steps[i].id], steps[i].ended_after);
 	return tick;
 }
 

@@ -21,7 +21,7 @@ struct stack_tick {
 struct stack *stack_new(void);
 void stack_free(struct stack *stack);
 /* The pages of the first tick are those that were there before the recording. */
-struct stack_tick stack_add(struct stack *stack, const struct lives *lives);
+struct stack_tick stack_add(struct stack *stack, const struct span_step *steps, size_t count);
 void stack_finish(struct stack *stack);
 
 /* It never rises with @frames. */

@@ -67,17 +67,27 @@ static int close_output(const struct output *output, bool used, int err)
 	return err;
 }
 
-static void on_signal(int number __maybe_unused)
+/*
+ * A later signal ends us at once, should a write be stuck. One that follows closely is an echo:
+ * timeout(1) signals both its child and the process group.
+ */
+static void on_signal(int number)
 {
+	static u64 first_ns;
+
+	if (!interrupted)
+		first_ns = now_ns();
 	interrupted = true;
+	if (now_ns() - first_ns > NSEC_PER_SEC) {
+		signal(number, SIG_DFL);
+		raise(number);
+	}
 }
 
-/* A second signal ends us at once, and leaves a recording that is cut short. */
 static void catch_signals(void)
 {
 	static const int numbers[] = { SIGINT, SIGTERM, SIGHUP };
-	struct sigaction action = { .sa_handler = on_signal, .sa_flags = SA_RESTART | SA_RESETHAND };
-	struct sigaction old;
+	struct sigaction action = { .sa_handler = on_signal, .sa_flags = SA_RESTART }, old;
 
 	for (size_t i = 0; i < ARRAY_SIZE(numbers); i++) {
 		sigaction(numbers[i], NULL, &old);
@@ -135,13 +145,14 @@ static int record(pid_t pid, struct launch *launch)
 			err = launch_release(launch);
 		else if (isatty(STDERR_FILENO))
 			note("recording pid %d; Ctrl-C ends it", pid);
-		err = err ?: empty_output(&output) ?: capture_run(capture, output.stream, output.name);
+		err = err ?: empty_output(&output);
+		err = err ?: capture_run(capture, output.stream, output.name);
 		totals = capture_close(capture);
 		err = close_output(&output, totals.file_bytes, err);
 		if (!err)
 			print_totals(&totals, output.name);
 		else if (totals.ticks)
-			set_failure("%s; its first %llu ticks can be read", failure(), totals.ticks);
+			set_failure("%s; its %llu ticks can be read", failure(), totals.ticks);
 	} else if (capture) {
 		capture_close(capture);
 	}

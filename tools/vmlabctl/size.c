@@ -112,7 +112,7 @@ static void print_advice(const struct sizing *sizing, const struct reader *reade
 	       format_size(sizing->overhead_bytes).text);
 	printf("One tick used %s. Below that sampling cannot know, and gives a lower bound.\n",
 	       format_size(sizing->tick_bytes).text);
-	printf("The knee is at %s. For at most %g%% more CPU time at %s a refault, and with swap:\n",
+	printf("The knee is at %s. For at most %g%% more CPU time at %s a refault, with swap:\n",
 	       format_size(sizing->knee_bytes).text, 100 * goal.slowdown,
 	       format_time(goal.fault_ns).text);
 	printf("\n    recommended memory.high: %lluM\n", sizing->recommended_bytes / MIB);
@@ -132,7 +132,7 @@ static void warn(const struct sizing *sizing, const struct reader *reader)
 
 static int run_size(const struct arguments *args)
 {
-	struct sizing sizing = {};
+	struct sizing sizing = { .goal = goal };
 	struct reader *reader;
 	int err;
 
@@ -145,7 +145,7 @@ static int run_size(const struct arguments *args)
 	reader = reader_open(args->words[0]);
 	if (!reader)
 		return -EINVAL;
-	err = sizing_read(&sizing, reader, goal);
+	err = sizing_read(&sizing, reader);
 	if (!err) {
 		if (!sizes.count)
 			choose_sizes(&sizing);

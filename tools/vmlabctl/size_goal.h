@@ -13,6 +13,8 @@ int parse_slowdown(const char *text, void *share);
 	OPTION("fault-cost", OPT_TIME, &(goal).fault_ns, "T",				\
 	       "what a refault costs (default: 100us)"),				\
 	OPTION("slowdown", OPT_CALLBACK, &(goal).slowdown, "PERCENT",			\
-	       "the CPU time that paging may add (default: 5)", .parse = parse_slowdown)
+	       "the CPU time that paging may add (default: 5)", .parse = parse_slowdown), \
+	OPTION("shared-code", OPT_FLAG, &(goal).shared_code, NULL,			\
+	       "another cgroup pays for the program and its libraries")
 
 #endif

@@ -20,7 +20,7 @@ static int recording_open(struct input *input, const struct trace_options *optio
 	FILE *stream;
 
 	if (options->page_bytes)
-		return fail_usage("%s is a recording, which knows its page size; leave out --page-size",
+		return fail_usage("%s knows its page size; leave out --page-size",
 				  input->name);
 	stream = fopencookie(input, "r", (cookie_io_functions_t){ .read = read_input });
 	if (!stream)
