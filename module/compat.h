@@ -20,6 +20,9 @@
 #if !defined(CONFIG_X86_64) && !defined(CONFIG_ARM64)
 #error "vmlab supports only x86-64 and arm64"
 #endif
+#if CONFIG_PGTABLE_LEVELS < 3
+#error "vmlab needs three or more levels of page tables"
+#endif
 #ifndef VMA_ITERATOR
 #error "vmlab needs Linux 6.1 or later"
 #endif
@@ -40,7 +43,10 @@
 #endif
 
 /* From 6.8 each listener can be checked, even one that joined before the group had an owner. */
-#ifndef HAVE_genlmsg_multicast_netns_filtered
+#ifdef HAVE_genlmsg_multicast_netns_filtered
+#define VMLAB_CAN_FILTER_EVENTS true
+#else
+#define VMLAB_CAN_FILTER_EVENTS false
 #define genlmsg_multicast_netns_filtered(family, net, skb, port, group, gfp, filter, data) \
 	((void)(filter), (void)(data), genlmsg_multicast_netns(family, net, skb, port, group, gfp))
 #endif
@@ -126,42 +132,60 @@ static inline bool vmlab_entry_is_moving(swp_entry_t entry)
 #endif
 
 #ifdef CONFIG_LRU_GEN
-/*
- * Until it learnt to ask MMU notifiers (6.12, when lru_gen_look_around() gained a result),
- * MGLRU cleared the accessed bit above a page table even in a process that has them.
- */
-#define VMLAB_RECLAIM_CLEARS_TABLE_BITS __same_type(typeof(lru_gen_look_around(NULL)), void)
+/* mem_cgroup_lruvec() needs root_mem_cgroup, which is not exported. */
+static inline unsigned long vmlab_youngest_generation(struct mem_cgroup *memcg, int node)
+{
+	struct lruvec *lruvec = &NODE_DATA(node)->__lruvec;
+
+#ifdef CONFIG_MEMCG
+	if (memcg)
+		lruvec = &memcg->nodeinfo[node]->lruvec;
+#endif
+	return READ_ONCE(lruvec->lrugen.max_seq);
+}
 
 /* The generation that @folio is in and the youngest there is, or false. Hold the RCU lock. */
 static inline bool vmlab_folio_generation(struct folio *folio, unsigned long *sequence,
 					  unsigned long *youngest)
 {
-	struct lruvec *lruvec = &folio_pgdat(folio)->__lruvec;
 	int gen = folio_lru_gen(folio);
 
 	if (gen < 0)
 		return false;
-#ifdef CONFIG_MEMCG
-	/* folio_lruvec() needs root_mem_cgroup, which is not exported. */
-	if (!mem_cgroup_disabled()) {
-		struct mem_cgroup *memcg = folio_memcg(folio);
-
-		if (!memcg)
-			return false;
-		lruvec = &memcg->nodeinfo[folio_nid(folio)]->lruvec;
-	}
-#endif
-	*youngest = READ_ONCE(lruvec->lrugen.max_seq);
+	*youngest = vmlab_youngest_generation(folio_memcg(folio), folio_nid(folio));
 	*sequence = *youngest - (*youngest - gen) % MAX_NR_GENS;
 	return true;
 }
-#else
-#define VMLAB_RECLAIM_CLEARS_TABLE_BITS false
 
+/*
+ * Until 6.12, when lru_gen_look_around() gained a result, MGLRU's ageing took accessed bits
+ * without telling MMU notifiers, those above page tables too. On such a kernel this number
+ * changes with each ageing of @mm's cgroup.
+ */
+static inline unsigned long vmlab_silent_ageings(struct mm_struct *mm)
+{
+	unsigned long sum = 0;
+	struct mem_cgroup *memcg;
+	int node;
+
+	if (!__same_type(&lru_gen_look_around, void (*)(struct page_vma_mapped_walk *)))
+		return 0;
+	memcg = get_mem_cgroup_from_mm(mm);
+	for_each_node_state(node, N_MEMORY)
+		sum += vmlab_youngest_generation(memcg, node);
+	mem_cgroup_put(memcg);
+	return sum;
+}
+#else
 static inline bool vmlab_folio_generation(struct folio *folio, unsigned long *sequence,
 					  unsigned long *youngest)
 {
 	return false;
+}
+
+static inline unsigned long vmlab_silent_ageings(struct mm_struct *mm)
+{
+	return 0;
 }
 #endif
 
@@ -172,7 +196,7 @@ static inline bool vmlab_folio_generation(struct folio *folio, unsigned long *se
 #define vmlab_can_flush_tlb()	true
 #define vmlab_flush_local_tlb()	__flush_tlb_all()
 #else
-/* Where __flush_tlb_all() is kept for KVM. Without PCIDs, reloading CR3 drops every user entry. */
+/* Newer kernels keep __flush_tlb_all() for KVM. Without PCIDs, a CR3 write drops user entries. */
 static inline bool vmlab_can_flush_tlb(void)
 {
 	return boot_cpu_has(X86_FEATURE_INVPCID) || !boot_cpu_has(X86_FEATURE_PCID);

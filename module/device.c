@@ -184,11 +184,13 @@ static long device_ioctl(struct file *file, unsigned int command, unsigned long 
 	memset(&arg, 0, sizeof(arg));
 	if ((_IOC_DIR(command) & _IOC_WRITE) && copy_from_user(&arg, user, size))
 		return -EFAULT;
+	/* What cannot be answered is not done. */
+	if (_IOC_DIR(command) == (_IOC_READ | _IOC_WRITE) && copy_to_user(user, &arg, size))
+		return -EFAULT;
 
 	err = dispatch(file->private_data, command, &arg, &why);
 	if (has_message)
 		strscpy_pad(arg.attach.message, err ? why : "", sizeof(arg.attach.message));
-	/* What a failed copy leaves behind belongs to the file, and goes when that is closed. */
 	if ((_IOC_DIR(command) & _IOC_READ) && (!err || has_message) && copy_to_user(user, &arg, size))
 		return -EFAULT;
 	return err;

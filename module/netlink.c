@@ -12,7 +12,7 @@
 
 static struct genl_family family;
 /* A watch attached through debugfs may tick before the family has its group. */
-static bool registered;
+static bool events_ready;
 
 static int put_tick(struct sk_buff *skb, const struct vmlab_tick *tick)
 {
@@ -73,7 +73,7 @@ void vmlab_netlink_event(struct vmlab_watch *watch, enum vmlab_end_reason reason
 	void *header;
 	int err;
 
-	if (!READ_ONCE(registered) || !genl_has_listeners(&family, &init_net, 0))
+	if (!READ_ONCE(events_ready) || !genl_has_listeners(&family, &init_net, 0))
 		return;
 	skb = genlmsg_new(DESCRIPTION_BYTES, VMLAB_GFP);
 	header = skb ? genlmsg_put(skb, 0, 0, &family, 0, reason ? VMLAB_CMD_END : VMLAB_CMD_TICK) :
@@ -270,11 +270,25 @@ static struct genl_family family __ro_after_init = {
 	.n_mcgrps = ARRAY_SIZE(groups),
 };
 
+/*
+ * Anyone may join a group's number while it has no owner. Where such listeners cannot be
+ * filtered out, they are thrown out: unregistering does that.
+ */
 int __init vmlab_netlink_init(void)
 {
-	int err = genl_register_family(&family);
+	int tries = 3, err;
 
-	WRITE_ONCE(registered, !err);
+	while (!(err = genl_register_family(&family))) {
+		if (VMLAB_CAN_FILTER_EVENTS || !genl_has_listeners(&family, &init_net, 0)) {
+			WRITE_ONCE(events_ready, true);
+			break;
+		}
+		if (!--tries) {
+			pr_warn("vmlab: no netlink events: a process keeps joining their group unchecked\n");
+			break;
+		}
+		genl_unregister_family(&family);
+	}
 	return err;
 }
 

@@ -29,6 +29,7 @@ static void space_released(struct vmlab_member *member)
 {
 	struct vmlab_watch *watch = container_of(member, struct vmlab_watch, member);
 
+	member->book.incomplete |= READ_ONCE(watch->rescan);
 	/* By the time of the last tick, the process may have been reaped. */
 	vmlab_process_activity(watch->pid, &watch->signs.activity);
 	kick(watch);
@@ -43,6 +44,7 @@ static void read_signs(struct vmlab_watch *watch, struct vmlab_signs *signs)
 	/* Pairs with the release in invalidate_range_end(). */
 	signs->changes = atomic_long_read_acquire(&space->changes);
 	signs->reclaim_checks = atomic_long_read(&space->reclaim_checks);
+	signs->ageings = vmlab_silent_ageings(space->mm);
 	signs->rss_pages = vmlab_mm_rss(space->mm) + signs->activity.rss_pages;
 	/* One reference is ours. Others are a vfork child's, say, or a vhost worker's. */
 	signs->shared = atomic_read(&space->mm->mm_users) > signs->activity.mm_users + 1;
@@ -60,13 +62,12 @@ static bool choose_depth(const struct vmlab_watch *watch, const struct vmlab_sig
 			 enum vmlab_depth *depth)
 {
 	const struct vmlab_signs *then = &watch->signs;
-	bool reclaimed = now->reclaim_checks != then->reclaim_checks;
 
 	if (watch->rescan)
 		*depth = VMLAB_SCAN_ALL;
 	else if (!may_have_run(then, now))
 		*depth = VMLAB_SCAN_DUE;
-	else if (!watch->member.wants_flush || (reclaimed && VMLAB_RECLAIM_CLEARS_TABLE_BITS))
+	else if (!watch->member.wants_flush || now->ageings != then->ageings)
 		*depth = VMLAB_SCAN_ALL;
 	else
 		*depth = VMLAB_SCAN_BUSY;
@@ -119,7 +120,8 @@ static int scan(struct vmlab_watch *watch, struct vmlab_tick *tick)
 	} else {
 		tick->flags |= VMLAB_TICK_IDLE;
 	}
-	tick->reclaim_checks = now.reclaim_checks - watch->signs.reclaim_checks;
+	tick->reclaim_checks = now.reclaim_checks - watch->signs.reclaim_checks +
+			       (now.ageings != watch->signs.ageings);
 	watch->signs = now;
 
 	book->incomplete |= !!err;
@@ -147,6 +149,7 @@ static int join(struct vmlab_watch *watch, struct mm_struct *mm, enum vmlab_coun
 	watch->space = space;
 	watch->rescan = true;
 	watch->signs.reclaim_checks = atomic_long_read(&space->reclaim_checks);
+	watch->signs.ageings = vmlab_silent_ageings(mm);
 	watch->member.book.counting = counting;
 	err = scan(watch, tick);
 	watch->member.book.counting = VMLAB_COUNT_YOUNG;
@@ -172,6 +175,9 @@ static struct mm_struct *follow(struct vmlab_watch *watch)
 	watch->feed.needs_full = true;
 	err = join(watch, mm, VMLAB_COUNT_ALL, &unreported);
 	if (err) {
+		/* Without a space, nothing else would tell a manual watch of the exit. */
+		if (watch->status.config.flags & VMLAB_WATCH_MANUAL)
+			hrtimer_start(&watch->timer, VMLAB_DEFAULT_INTERVAL_NS, HRTIMER_MODE_REL);
 		mmput_async(mm);
 		return ERR_PTR(err);
 	}

@@ -14,9 +14,11 @@ struct scan {
 	struct vmlab_walk walk;
 	struct vmlab_space *space;
 	struct vmlab_region *region;
+	unsigned int turn;
 	bool took_bits;
 	bool took_gigantic;
 	bool gigantic;
+	bool moving;
 };
 
 static struct scan *to_scan(struct vmlab_walk *walk)
@@ -90,15 +92,15 @@ static int mark_regions(struct scan *scan, enum vmlab_depth depth)
 {
 	unsigned long first = (scan->walk.start & PUD_MASK) >> PMD_SHIFT;
 	struct vmlab_space *space = scan->space;
-	unsigned int turn = space->scans % PTRS_PER_PMD, i;
+	unsigned int i;
 	int err = 0;
 
 	/* Each table has its turn to be checked for gaps, in case the counters hid a change. */
 	if (depth == VMLAB_SCAN_BUSY) {
-		bool has_turn = test_bit(turn, space->present);
+		bool has_turn = test_bit(scan->turn, space->present);
 
 		bitmap_copy(space->present, space->busy, PTRS_PER_PMD);
-		__assign_bit(turn, space->present, has_turn);
+		__assign_bit(scan->turn, space->present, has_turn);
 	}
 
 	for_each_set_bit(i, space->present, PTRS_PER_PMD) {
@@ -115,10 +117,15 @@ static int mark_regions(struct scan *scan, enum vmlab_depth depth)
 	return err;
 }
 
-static int find_due(struct vmlab_space *space, unsigned long start, unsigned long end,
+static int find_due(struct vmlab_space *space, const struct vmlab_book *book,
 		    enum vmlab_depth depth, struct vmlab_scan_cost *cost)
 {
-	struct scan scan = { .walk = { space->mm, visit_directory }, .space = space };
+	unsigned long start = book->start & PMD_MASK, end = ALIGN(book->end, PMD_SIZE);
+	struct scan scan = {
+		.walk = { space->mm, visit_directory },
+		.space = space,
+		.turn = book->now.tick % PTRS_PER_PMD,
+	};
 	int err = 0;
 
 	while (start < end) {
@@ -193,6 +200,7 @@ static bool settle_region(struct scan *scan)
 			atomic64_and(word->resident, &region->owed[i]);
 		any |= word->resident | word->swapped | word->zero | word->file;
 		all &= word->resident;
+		scan->moving |= !!word->moving;
 	}
 	region->young_above = false;
 	region->full = all == U64_MAX;
@@ -224,11 +232,16 @@ static int read_region(struct vmlab_space *space, unsigned long index, struct vm
 	list_for_each_entry(member, &space->members, link)
 		vmlab_book_enter(&member->book, &space->table);
 
-	if (scan.walk.changed_table_bit) {
-		/*
-		 * Until the flush, a CPU that has cached the PMD entry can mark pages below it and
-		 * leave the entry itself clear. So the table is read once more.
-		 */
+	/*
+	 * Until the flush, a CPU that has cached the PMD entry can mark pages below it and leave
+	 * the entry itself clear. So the table is read once more after that.
+	 */
+	if (scan.walk.changed_table_bit)
+		region->awaited_flush = space->flushes + 1;
+	if (scan.moving)
+		atomic_long_inc(&space->changes);
+
+	if (region->awaited_flush > space->flushes || scan.moving) {
 		xa_set_mark(&space->regions, index, VMLAB_REGION_DUE);
 	} else if (!needed) {
 		xa_erase(&space->regions, index);
@@ -255,9 +268,8 @@ int vmlab_scan(struct vmlab_space *space, const struct vmlab_book *book, enum vm
 	int err = 0;
 
 	lockdep_assert_held(&space->lock);
-	space->scans++;
 	if (depth > VMLAB_SCAN_DUE)
-		err = find_due(space, index << PMD_SHIFT, (last + 1) << PMD_SHIFT, depth, cost);
+		err = find_due(space, book, depth, cost);
 
 	for (; (region = xa_find(&space->regions, &index, last, VMLAB_REGION_DUE)); index++) {
 		if (read_region(space, index, region, cost))
@@ -275,6 +287,7 @@ bool vmlab_scan_flush(struct vmlab_space *space, const struct vmlab_scan_cost *c
 	list_for_each_entry(member, &space->members, link) {
 		if (cost->needs_flush && READ_ONCE(member->wants_flush)) {
 			vmlab_arch_flush_tlb(space->mm);
+			space->flushes++;
 			return true;
 		}
 	}

@@ -23,6 +23,7 @@
  * struct vmlab_region - what is kept for one last-level table
  * @owed: pages whose accessed bit a scan took, and reclaim has not yet asked for
  * @unmapped: pages unmapped since the table was last read
+ * @awaited_flush: the first of the space's flushes to follow the clearing of its PMD entry's bit
  * @full: every page was resident, so none can appear in it unnoticed
  * @young_above: it lies in a gigantic page whose accessed bit a scan took
  * @rcu: the notifier's callbacks find regions under RCU
@@ -30,6 +31,7 @@
 struct vmlab_region {
 	atomic64_t owed[VMLAB_TABLE_WORDS];
 	atomic64_t unmapped[VMLAB_TABLE_WORDS];
+	unsigned long awaited_flush;
 	bool full;
 	bool young_above;
 	struct rcu_head rcu;
@@ -64,7 +66,7 @@ struct vmlab_member {
  * @subscribed: @notifier is registered
  * @released: the mm has no users left
  * @region_count: how many regions there are
- * @scans: how many scans there have been
+ * @flushes: how often scans have flushed the TLB
  * @table: the one that the scan is reading
  * @busy: the entries of the PMD table that the scan is reading whose accessed bit is set
  * @present: and those that are not empty
@@ -85,7 +87,7 @@ struct vmlab_space {
 	bool subscribed;
 	bool released;
 	unsigned long region_count;
-	unsigned long scans;
+	unsigned long flushes;
 	struct vmlab_table table;
 	DECLARE_BITMAP(busy, PTRS_PER_PMD);
 	DECLARE_BITMAP(present, PTRS_PER_PMD);

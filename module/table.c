@@ -20,10 +20,12 @@ static noinline void read_absent(struct vmlab_word *word, pte_t pte, u64 pages)
 {
 	swp_entry_t entry = vmlab_swap_entry(pte);
 
-	if (vmlab_entry_is_swapped(entry))
+	if (vmlab_entry_is_swapped(entry)) {
 		word->swapped |= pages;
-	else if (vmlab_entry_is_moving(entry))
+	} else if (vmlab_entry_is_moving(entry)) {
 		word->resident |= pages;
+		word->moving |= pages;
+	}
 }
 
 /* The sampler's inner loop. @pages is one run of bits. */

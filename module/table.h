@@ -10,6 +10,7 @@
  * struct vmlab_word - 64 pages
  * @file: in a mapping whose pages live on without an entry
  * @resident: mapped to a frame of their own, or being moved to another
+ * @moving: being moved; the entry will come back, with its bits, unannounced
  * @swapped: in swap
  * @zero: mapped to the zero page
  * @young: resident, with the accessed bit set
@@ -20,6 +21,7 @@
 struct vmlab_word {
 	u64 file;
 	u64 resident;
+	u64 moving;
 	u64 swapped;
 	u64 zero;
 	u64 young;

@@ -95,7 +95,7 @@ static void visit_address(struct vmlab_walk *walk)
 	if (pte_present(pte)) {
 		if (word->resident | word->zero)
 			describe_frame(walk, pte, word->zero, result);
-	} else if (word->resident) {
+	} else if (word->moving) {
 		result->outcome = VMLAB_OUTCOME_MIGRATING;
 	} else if (!word->swapped) {
 		result->outcome = VMLAB_OUTCOME_ABSENT;

@@ -22,6 +22,12 @@ unsigned int vmlab_tier_shift(enum vmlab_tier tier)
 	return shift[tier];
 }
 
+/* Not pud_addr_end() and its kin: for a level that is folded away, those just return @end. */
+static unsigned long entry_end(enum vmlab_tier tier, unsigned long address, unsigned long end)
+{
+	return min(end, (address | (BIT(vmlab_tier_shift(tier)) - 1)) + 1);
+}
+
 bool vmlab_vma_is_device(struct vm_area_struct *vma)
 {
 	return (vma->vm_flags & (VM_IO | VM_PFNMAP | VM_MIXEDMAP)) || vma_is_dax(vma);
@@ -217,9 +223,9 @@ static unsigned long skip_empty_puds(struct vmlab_walk *walk, unsigned long end)
 	unsigned long address = walk->start;
 	pud_t *pudp = walk->entry[VMLAB_PUD];
 
-	end = p4d_addr_end(address, end);
+	end = entry_end(VMLAB_P4D, address, end);
 	do {
-		address = pud_addr_end(address, end);
+		address = entry_end(VMLAB_PUD, address, end);
 	} while (address < end && pud_none(READ_ONCE(*++pudp)));
 	return address;
 }
@@ -245,15 +251,13 @@ unsigned long vmlab_walk_directory(struct vmlab_walk *walk, unsigned long start,
 		return walk->vma->vm_end;
 
 	walk->start = max(start, walk->vma->vm_start);
-	walk->end = pud_addr_end(walk->start, end);
+	walk->end = entry_end(VMLAB_PUD, walk->start, end);
 	pin_tables(walk->vma);
 	if (descend(walk)) {
 		visit_hugetlb(walk);
 	} else {
-		if (walk->tier == VMLAB_PGD)
-			walk->end = pgd_addr_end(walk->start, end);
-		else if (walk->tier == VMLAB_P4D)
-			walk->end = p4d_addr_end(walk->start, end);
+		if (walk->tier < VMLAB_PUD)
+			walk->end = entry_end(walk->tier, walk->start, end);
 		else if (walk->tier == VMLAB_PUD)
 			walk->end = skip_empty_puds(walk, end);
 		walk->visit(walk);

@@ -26,6 +26,7 @@ struct vmlab_status {
  * @activity: of the process's threads
  * @changes: the space's count of changed entries
  * @reclaim_checks: the space's count of reclaim's requests
+ * @ageings: see vmlab_silent_ageings()
  * @rss_pages: resident pages by the kernel's counters
  * @shared: something other than the process's threads may be using the mm
  */
@@ -33,6 +34,7 @@ struct vmlab_signs {
 	struct vmlab_activity activity;
 	long changes;
 	long reclaim_checks;
+	unsigned long ageings;
 	long rss_pages;
 	bool shared;
 };

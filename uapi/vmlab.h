@@ -38,7 +38,7 @@
 #define VMLAB_MAX_BUDGET_PPM		1000000
 
 #define VMLAB_WATCH_CPU_TIME	(1 << 0) /* windows are in the process's CPU time */
-#define VMLAB_WATCH_MANUAL	(1 << 1) /* no timer: a tick comes only when asked for */
+#define VMLAB_WATCH_MANUAL	(1 << 1) /* ticks come only when asked for, even at exit */
 #define VMLAB_WATCH_NO_FLUSH	(1 << 2) /* leave the TLB stale, to show what is missed then */
 #define VMLAB_WATCH_SPANS	(1 << 3) /* the stream tells pages, not only counts */
 
@@ -246,8 +246,8 @@ struct vmlab_record {
  * @swapped: in swap
  * @dirty: the entry's dirty bit is set
  * @accessed: during this tick
- * @forgotten: unmapped or discarded during this tick. A page here, even one that this span
- *	shows as resident, is a new page from now on.
+ * @forgotten: unmapped during this tick, or anonymous and found discarded. A page here, even
+ *	one that this span shows as resident, is a new page from now on.
  */
 struct vmlab_span {
 	__u64 address;

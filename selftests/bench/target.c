@@ -17,7 +17,7 @@
 #define PAGE_PACE_NS		100
 /* Hundreds of processes at that pace would need more CPUs than there are. */
 #define PROCESS_PACE_NS		(200 * NSEC_PER_USEC)
-#define PROBE_PERIOD_NS		(500 * NSEC_PER_USEC)
+#define PROBE_PERIOD_NS		(2 * NSEC_PER_MSEC)
 #define HUGE_BYTES		(2 * MIB)
 /* For more than 33 pages, x86 flushes the whole TLB. */
 #define FLUSH_PAGES		40
