@@ -56,9 +56,8 @@ static void write_labels(FILE *out, const char *name, const struct watch_info *i
 
 static void write_sample(FILE *out, const struct metric *metric, const struct watch_info *info)
 {
-	u64 value;
+	u64 value = tick_word(&info->tick, metric->offset);
 
-	memcpy(&value, (const char *)&info->tick + metric->offset, sizeof(value));
 	write_labels(out, metric->name, info);
 	if (metric->unit == UNIT_NS)
 		fprintf(out, "} %.9g\n", (double)value / NSEC_PER_SEC);

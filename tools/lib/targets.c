@@ -214,14 +214,27 @@ static void count_tick(struct targets *targets, struct target *target)
 	excuse(targets, target);
 }
 
+/* The pids differ if we were given a thread's id, and /proc could not tell its process. */
+static struct target **slot_of(const struct targets *targets, const struct vmlab_record *head)
+{
+	struct target **slot = find_slot(targets, (pid_t)head->pid);
+
+	if (slot && (*slot)->id == head->id)
+		return slot;
+	for (size_t i = 0; i < targets->count; i++)
+		if (targets->members[i]->id == head->id)
+			return &targets->members[i];
+	return NULL;
+}
+
 /* Makes an event of its record. Returns whether there is one to tell. */
 static bool take_record(struct targets *targets, struct target_event *event)
 {
 	struct vmlab_record *head = &event->record.head;
-	struct target **slot = find_slot(targets, (pid_t)head->pid);
+	struct target **slot = slot_of(targets, head);
 	struct target *target = slot ? *slot : NULL;
 
-	if (!target || target->id != head->id)
+	if (!target)
 		return false;
 	event->target = target;
 	memcpy(target->comm, head->comm, sizeof(target->comm));
@@ -230,8 +243,11 @@ static bool take_record(struct targets *targets, struct target_event *event)
 		remove_member(targets, slot);
 		return true;
 	}
-	if (target->before_exec && !(head->tick.flags & VMLAB_TICK_EXEC) && !head->lost_ticks)
+	if (target->before_exec && !(head->tick.flags & VMLAB_TICK_EXEC) && !head->lost_ticks) {
+		target->untold_ticks = head->tick.tick;
 		return false;
+	}
+	head->tick.tick -= target->untold_ticks;
 	/* That exec is the start of what is watched, and no news. */
 	if (target->before_exec)
 		head->tick.flags &= ~(u64)VMLAB_TICK_EXEC;

@@ -30,6 +30,7 @@ struct target {
 	/* Private. */
 	u32 budget_ppm;
 	u64 usual_scan_ns;
+	u64 untold_ticks;		/* before a held command's exec; not numbered */
 	bool due;			/* the round waits for it */
 	bool from_cgroup;		/* so it leaves when it leaves that */
 	bool before_exec;		/* a held command, whose ticks are not told yet */

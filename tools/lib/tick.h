@@ -15,6 +15,12 @@ static inline u64 tick_cold_pages(const struct vmlab_tick *tick)
 	return tick->resident_pages - min_u64(tick->wss_pages, tick->resident_pages);
 }
 
+/* The field at @offset, for tables of fields. */
+static inline u64 tick_word(const struct vmlab_tick *tick, size_t offset)
+{
+	return *(const u64 *)((const char *)tick + offset);
+}
+
 /* The window of a point of the working-set curve; VMLAB_NEVER for the last. */
 u64 tick_curve_window_ns(size_t point);
 

@@ -132,8 +132,8 @@ static void draw_ages(const struct view *view, struct area area)
 {
 	static const u64 limits_ms[] = { 100, 1000, 10000, 60000 };
 	struct bin bins[HISTOGRAM_ROWS] = {
-		{ "0.1s", STYLE_HOT, 0 }, { "1s", STYLE_WARM, 0 }, { "10s", STYLE_COOL, 0 },
-		{ "1m", STYLE_COOL, 0 }, { "older", STYLE_COLD, 0 },
+		{ "<0.1s", STYLE_HOT, 0 }, { "<1s", STYLE_WARM, 0 }, { "<10s", STYLE_COOL, 0 },
+		{ "<1m", STYLE_COOL, 0 }, { "older", STYLE_COLD, 0 },
 	};
 	size_t bin = 0;
 

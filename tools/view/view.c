@@ -11,7 +11,7 @@
 #define FRAME_NS	(200 * NSEC_PER_MSEC)
 #define MESSAGE_NS	(4 * NSEC_PER_SEC)
 /* Surveys that no key asked for take at most this share of a CPU, or the budget if less. */
-#define SURVEY_PPM	50000
+#define SURVEY_PPM	100000
 
 bool view_possible(void)
 {

@@ -77,7 +77,7 @@ static int act_on(struct control *control, const struct pid_set *found,
 	return status;
 }
 
-static int for_each_target(const struct arguments *args, pid_action action)
+static int act_on_targets(const struct arguments *args, pid_action action)
 {
 	struct control *control = NULL;
 	struct selection selection;
@@ -106,7 +106,7 @@ static int for_each_target(const struct arguments *args, pid_action action)
 
 static int run_attach(const struct arguments *args)
 {
-	return for_each_target(args, attach_one);
+	return act_on_targets(args, attach_one);
 }
 
 static int run_tune(const struct arguments *args)
@@ -114,12 +114,12 @@ static int run_tune(const struct arguments *args)
 	if (!sampling.interval_ns && !sampling.window_ns && !sampling.budget_given &&
 	    !sampling.clock_given)
 		return fail_usage("say what to change: --interval, --window, --clock or --budget");
-	return for_each_target(args, tune_one);
+	return act_on_targets(args, tune_one);
 }
 
 static int run_detach(const struct arguments *args)
 {
-	return for_each_target(args, detach_one);
+	return act_on_targets(args, detach_one);
 }
 
 static const struct column list_columns[] = {

@@ -31,10 +31,10 @@ enum option_type {
 struct option_spec {
 	const char *name;	/* without the dashes; NULL ends a list */
 	enum option_type type;
+	char letter;		/* the short form, if any */
 	void *value;
 	const char *arg;	/* the value's name in help, such as "SIZE" or "FILE" */
 	const char *help;	/* one line, with the default */
-	char letter;		/* the short form, if any */
 	bool *given;		/* if not NULL, set when the option is used */
 	int (*parse)(const char *text, void *value);
 };

@@ -12,7 +12,7 @@ static const char opening[] =
 	".SH NAME\n"
 	"vmlabctl \\- see which pages a process uses, and replay replacement policies\n"
 	".SH SYNOPSIS\n"
-	".B vmlabctl\n.I COMMAND\n.RI [ OPTION ]...\\& [ ARGUMENT ]...\n"
+	".B vmlabctl\n.I COMMAND\n.RI [ OPTION \"]... [\" ARGUMENT ]...\n"
 	".SH DESCRIPTION\n"
 	"vmlabctl shows which pages a real process is using, replays that through the\n"
 	"classic replacement policies, and sets the result beside what Linux did.\n"

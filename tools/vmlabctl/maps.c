@@ -12,7 +12,7 @@ struct row {
 
 static enum output_format format;
 static int order;
-static u64 limit;
+static struct row_limit limit;
 static u64 sample_ns;
 
 static const struct column columns[] = {
@@ -104,9 +104,10 @@ static int print_mappings(const struct snapshot *snapshot, const struct vmlab_ma
 	if (!err) {
 		qsort(rows, count, sizeof(*rows), compare_rows);
 		table = table_open(format, columns, ARRAY_SIZE(columns));
-		for (size_t i = 0; i < count && (!limit || i < limit); i++)
+		for (size_t i = 0; i < count && (!limit.rows || i < limit.rows); i++)
 			print_row(table, &rows[i], snapshot->watches->tick.page_size);
 		err = table_close(table);
+		row_limit_tell(&limit, count, "mappings");
 	}
 	free(rows);
 	return err;
@@ -121,6 +122,8 @@ static int run_maps(const struct arguments *args)
 
 	if (args->count != 1)
 		return fail_usage("give one pid or name");
+	if (order != ORDER_ADDRESS)
+		row_limit_fit(&limit, format);
 	err = sampling_one_snapshot(args->words[0], sample_ns, &snapshot);
 	if (err)
 		return err;
@@ -135,7 +138,7 @@ static int run_maps(const struct arguments *args)
 
 static const struct option_spec options[] = {
 	OPTION_ORDER(order),
-	OPTION("limit", OPT_U64, &limit, "N", "print the first N mappings"),
+	OPTION_LIMIT(limit),
 	OPTION_SAMPLE_TIME(sample_ns),
 	OPTION_JSON(&format),
 	OPTION_CSV(&format),
@@ -148,7 +151,7 @@ static const struct command maps = {
 	.summary = "list a process's mappings, hottest or coldest first",
 	.usage = "[OPTION]... PID|NAME",
 	.about = "Prints how much of each mapping is resident (RES), in the working set (WSS),\n"
-		 "and resident but outside it (COLD).\n"
+		 "and resident but outside it (COLD). A terminal gets the first 20.\n"
 		 "\n"
 		 "An attached process is answered for at once, from its history. Any other is\n"
 		 "sampled for 1s, and its working set is all that it used in that time.",

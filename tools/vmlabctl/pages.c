@@ -1,12 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0
 #include <stdlib.h>
 #include <string.h>
-#include <unistd.h>
 
 #include "lib/mapping.h"
 #include "vmlabctl/sampling.h"
 
-#define TERMINAL_LIMIT	20
 /* Under a limit, the runs that cannot be among the first are dropped in batches of this many. */
 #define SPARE_RUNS	65536
 
@@ -22,8 +20,7 @@ struct listing {
 
 static enum output_format format;
 static int order;
-static u64 limit;
-static bool limit_given;
+static struct row_limit limit;
 static u64 sample_ns;
 
 static const struct column columns[] = {
@@ -73,15 +70,15 @@ static void sort_runs(struct listing *listing)
 {
 	if (listing->count)
 		qsort(listing->runs, listing->count, sizeof(*listing->runs), compare_runs);
-	if (limit)
-		listing->count = min_u64(listing->count, limit);
+	if (limit.rows)
+		listing->count = min_u64(listing->count, limit.rows);
 }
 
 static int keep_run(const struct vmlab_run *run, void *context)
 {
 	struct listing *listing = context;
 
-	if (limit && listing->count / 2 > max_u64(limit, SPARE_RUNS))
+	if (limit.rows && listing->count / 2 > max_u64(limit.rows, SPARE_RUNS))
 		sort_runs(listing);
 	listing->runs = xgrow(listing->runs, &listing->capacity, listing->count, sizeof(*run));
 	listing->runs[listing->count++] = *run;
@@ -141,7 +138,7 @@ static int print_pages(const struct listing *listing)
 	/* Aligning the text would mean holding every row. */
 	struct table *table = (format == OUTPUT_TEXT ? table_stream : table_open)
 			      (format, columns, ARRAY_SIZE(columns));
-	u64 left_pages = limit ? limit : listing->found_pages;
+	u64 left_pages = limit.rows ? limit.rows : listing->found_pages;
 	int err;
 
 	for (size_t i = 0; i < listing->count; i++) {
@@ -156,9 +153,7 @@ static int print_pages(const struct listing *listing)
 	err = table_close(table);
 	if (!listing->found_pages)
 		note("no page there is resident or swapped; 'vmlabctl maps' shows where some are");
-	else if (!limit_given && limit && listing->found_pages > limit)
-		note("these are %llu of %llu pages; --limit 0 prints all", limit,
-		     listing->found_pages);
+	row_limit_tell(&limit, listing->found_pages, "pages");
 	return err;
 }
 
@@ -224,8 +219,8 @@ static int run_pages(const struct arguments *args)
 		is_range = parse_place(args->words[1], &range);
 	if (is_range < 0)
 		return is_range;
-	if (!limit_given && args->count == 1 && format == OUTPUT_TEXT && isatty(STDOUT_FILENO))
-		limit = TERMINAL_LIMIT;
+	if (args->count == 1)
+		row_limit_fit(&limit, format);
 	err = sampling_one_snapshot(args->words[0], sample_ns, &snapshot);
 	if (err)
 		return err;
@@ -236,8 +231,7 @@ static int run_pages(const struct arguments *args)
 
 static const struct option_spec options[] = {
 	OPTION_ORDER(order),
-	OPTION("limit", OPT_U64, &limit, "N", "print the first N pages; 0 for all",
-	       .given = &limit_given),
+	OPTION_LIMIT(limit),
 	OPTION_SAMPLE_TIME(sample_ns),
 	OPTION_JSON(&format),
 	OPTION_CSV(&format),

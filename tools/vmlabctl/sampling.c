@@ -1,8 +1,11 @@
 // SPDX-License-Identifier: GPL-2.0
 #include <stdlib.h>
+#include <unistd.h>
 
 #include "lib/budget.h"
 #include "vmlabctl/sampling.h"
+
+#define TERMINAL_ROWS 20
 
 static int parse_time_within(const char *text, u64 *ns, u64 least_ns, u64 most_ns)
 {
@@ -34,6 +37,18 @@ int sampling_parse_count(const char *text, void *count)
 	int err = parse_u64(text, count);
 
 	return err || *(u64 *)count ? err : fail(ERANGE, "it must be at least 1");
+}
+
+void row_limit_fit(struct row_limit *limit, enum output_format format)
+{
+	if (!limit->given && format == OUTPUT_TEXT && isatty(STDOUT_FILENO))
+		limit->rows = TERMINAL_ROWS;
+}
+
+void row_limit_tell(const struct row_limit *limit, u64 total, const char *things)
+{
+	if (!limit->given && limit->rows && total > limit->rows)
+		note("these are %llu of %llu %s; --limit 0 prints all", limit->rows, total, things);
 }
 
 void table_pages(struct table *table, u64 pages, u64 page_size)

@@ -57,6 +57,21 @@ int sampling_parse_count(const char *text, void *count);
 
 enum heat_order { ORDER_HOT, ORDER_COLD, ORDER_ADDRESS };
 
+/* How many rows to print; 0 for all. */
+struct row_limit {
+	u64 rows;
+	bool given;
+};
+
+#define OPTION_LIMIT(limit)								\
+	OPTION("limit", OPT_U64, &(limit).rows, "N", "print only the first N; 0 for all",	\
+	       .given = &(limit).given)
+
+/* Unless it was given: on a terminal, few enough that the first are still seen. */
+void row_limit_fit(struct row_limit *limit, enum output_format format);
+/* Says so if that has hidden some of @total. */
+void row_limit_tell(const struct row_limit *limit, u64 total, const char *things);
+
 /* As a comparison for qsort() gives it. */
 static inline int order_of(u64 a, u64 b)
 {

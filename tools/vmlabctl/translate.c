@@ -77,7 +77,7 @@ static void print_level(struct table *table, const struct vmlab_level *level, bo
 	if (!reached) {
 		table_none(table);
 		table_none(table);
-		table_text(table, "not reached");
+		table_text(table, "not read");
 		return;
 	}
 	for (size_t bit = 0; bit < ARRAY_SIZE(entry_flag_names); bit++)

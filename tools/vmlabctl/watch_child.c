@@ -78,7 +78,7 @@ static void signal_family(const struct child *child, int number)
 }
 
 /* It is never killed outright: it may be saving someone's data. */
-static void stop(struct child *child)
+static void ask_to_end(struct child *child)
 {
 	u64 deadline_ns = now_ns() + GRACE_NS;
 
@@ -111,7 +111,7 @@ int child_finish(struct child *child, bool over)
 	if (over || launch->held || launch_ended(launch))
 		status = launch_wait(launch);
 	if (!over)
-		stop(child);
+		ask_to_end(child);
 	if (child->output)
 		show_output(child->output);
 	return status;

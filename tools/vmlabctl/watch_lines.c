@@ -35,28 +35,23 @@ static const struct column text_columns[] = {
 	{ NULL, "COMMAND", COL_TEXT, 0 },
 };
 
-/* The words of a tick, in the order in which programs get them. */
-#define TICK_FIELDS(each)								\
-	each(tick) each(time_ns) each(elapsed_ns) each(page_size) each(resident_pages)	\
-	each(swapped_pages) each(accessed_pages) each(dirty_pages) each(wss_pages)	\
-	each(scan_ns) each(flags) each(evicted_pages) each(zero_pages) each(huge_pages)	\
-	each(huge_accessed_pages) each(cpu_ns) each(minor_faults) each(major_faults)	\
-	each(reclaim_checks) each(interval_ns) each(window_ns) each(tables_read)	\
-	each(tlb_flushes) each(overruns) each(incomplete_ticks) each(state_bytes)
-#define FIELD_COLUMN(field)	{ #field, NULL, COL_COUNT, 0 },
-#define FIELD_VALUE(field)	tick->field,
+#define FIELD(name) { #name, offsetof(struct vmlab_tick, name) }
 
-static const struct column data_columns[] = {
-	{ "pid", NULL, COL_COUNT, 0 },
-	{ "comm", NULL, COL_TEXT, 0 },
-	TICK_FIELDS(FIELD_COLUMN)
-	{ "curve_pages", NULL, COL_TEXT, 0 },
-	/* Only totals have these. */
-	{ "processes", NULL, COL_COUNT, 0 },
-	{ "shared_pages_counted", NULL, COL_TEXT, 0 },
+/* The words of a tick, in the order in which programs get them. */
+static const struct {
+	const char *key;
+	size_t offset;
+} fields[] = {
+	FIELD(tick), FIELD(time_ns), FIELD(elapsed_ns), FIELD(page_size), FIELD(resident_pages),
+	FIELD(swapped_pages), FIELD(accessed_pages), FIELD(dirty_pages), FIELD(wss_pages),
+	FIELD(scan_ns), FIELD(flags), FIELD(evicted_pages), FIELD(zero_pages), FIELD(huge_pages),
+	FIELD(huge_accessed_pages), FIELD(cpu_ns), FIELD(minor_faults), FIELD(major_faults),
+	FIELD(reclaim_checks), FIELD(interval_ns), FIELD(window_ns), FIELD(tables_read),
+	FIELD(tlb_flushes), FIELD(overruns), FIELD(incomplete_ticks), FIELD(state_bytes),
 };
 
-#define TOTAL_COLUMNS 2
+/* Those, and the pid, the name, the curve and the two that only totals have. */
+static struct column data_columns[ARRAY_SIZE(fields) + 5];
 
 static void print_text(const struct lines *lines, const struct target *target,
 		       const struct vmlab_tick *tick)
@@ -80,11 +75,9 @@ static void print_text(const struct lines *lines, const struct target *target,
 static void print_data(const struct lines *lines, const struct target *target,
 		       const struct vmlab_tick *tick)
 {
-	const u64 values[] = { TICK_FIELDS(FIELD_VALUE) };
-
 	table_text(lines->table, target ? target->comm : "total");
-	for (size_t i = 0; i < ARRAY_SIZE(values); i++)
-		table_u64(lines->table, values[i]);
+	for (size_t i = 0; i < ARRAY_SIZE(fields); i++)
+		table_u64(lines->table, tick_word(tick, fields[i].offset));
 	table_u64s(lines->table, tick->curve_pages, VMLAB_CURVE_POINTS);
 	if (!target) {
 		table_u64(lines->table, lines->targets->count);
@@ -93,17 +86,18 @@ static void print_data(const struct lines *lines, const struct target *target,
 }
 
 /* A total, if @target is NULL. */
-static void print_line(const struct lines *lines, const struct target *target,
-		       const struct vmlab_tick *tick)
+static void print_line(const struct lines *lines, const struct target *target)
 {
+	struct vmlab_tick tick = target ? target->tick : targets_total(lines->targets);
+
 	if (target)
 		table_u64(lines->table, target->pid);
 	else
 		table_none(lines->table);
 	if (lines->options->format == OUTPUT_TEXT)
-		print_text(lines, target, tick);
+		print_text(lines, target, &tick);
 	else
-		print_data(lines, target, tick);
+		print_data(lines, target, &tick);
 }
 
 static bool first_time(struct target *target, enum remark remark, bool applies)
@@ -175,23 +169,21 @@ static void on_tick(const struct lines *lines, const struct target_event *event)
 	/* It may tick again while the last round waits for a slower one. */
 	if (limit && target->first_round + target->ticks > limit)
 		return;
-	if (!lines->options->total)
-		print_line(lines, target, &target->tick);
 	remark(lines->targets, target, &event->record.head);
+	if (!lines->options->total)
+		print_line(lines, target);
 }
 
 static void on_round(struct lines *lines)
 {
 	const struct lines_options *options = lines->options;
-	struct vmlab_tick total;
 
 	if (!lines->targets->count && !lines->told_empty)
 		note("the cgroup has no processes; waiting for some");
 	lines->told_empty = !lines->targets->count;
 	if (!options->total && (options->format != OUTPUT_TEXT || lines->targets->count < 2))
 		return;
-	total = targets_total(lines->targets);
-	print_line(lines, NULL, &total);
+	print_line(lines, NULL);
 	if (!lines->told_sharing && options->format == OUTPUT_TEXT)
 		note("in totals, " TARGETS_SHARING);
 	lines->told_sharing = true;
@@ -225,10 +217,20 @@ static bool on_event(struct lines *lines, const struct target_event *event)
 
 static struct table *open_table(const struct lines_options *options)
 {
+	struct column *column = data_columns;
+
 	if (options->format == OUTPUT_TEXT)
 		return table_stream(OUTPUT_TEXT, text_columns, ARRAY_SIZE(text_columns));
-	return table_stream(options->format, data_columns,
-			    ARRAY_SIZE(data_columns) - (options->total ? 0 : TOTAL_COLUMNS));
+	*column++ = (struct column){ .key = "pid", .type = COL_COUNT };
+	*column++ = (struct column){ .key = "comm", .type = COL_TEXT };
+	for (size_t i = 0; i < ARRAY_SIZE(fields); i++)
+		*column++ = (struct column){ .key = fields[i].key, .type = COL_COUNT };
+	*column++ = (struct column){ .key = "curve_pages", .type = COL_TEXT };
+	if (options->total) {
+		*column++ = (struct column){ .key = "processes", .type = COL_COUNT };
+		*column++ = (struct column){ .key = "shared_pages_counted", .type = COL_TEXT };
+	}
+	return table_stream(options->format, data_columns, column - data_columns);
 }
 
 int watch_lines(struct targets *targets, const struct lines_options *options)

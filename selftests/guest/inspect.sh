@@ -1,0 +1,90 @@
+#!/bin/bash
+# SPDX-License-Identifier: GPL-2.0
+# maps, pages, top, metrics and doctor, on a process whose hot pages are known.
+. "$(dirname "$0")/../lib/tap.sh"
+. "$(dirname "$0")/../lib/watching.sh"
+
+start_hot $'a"b\\\e[31m\n\xff' 2000 500
+hot=$pid start=${range%-*} hot_range=$range
+start_hot sleeper 4000 0
+cold=$pid
+
+# On a busy machine, the process may not have run for all of a short sample.
+sampled_maps()
+{
+	run vmlabctl maps --json --time 200ms "$hot"
+	lines_are ".[0] | [.start, .kind, .resident_pages, .wss_pages, .cold_pages] ==
+		[\"$start\", \"anon\", 2000, 500, 1500]"
+}
+check "maps puts the hottest mapping first" wait_for sampled_maps
+check_match "it says for how long it sampled" "sampled pid $hot .* for 200ms" "$err"
+check "it has each mapping of /proc, by kind" lines_are "
+	length == $(grep -vc vsyscall "/proc/$hot/maps") and
+	([\"code\", \"data\", \"heap\", \"stack\", \"library\"] - map(.kind)) == []"
+
+vmlabctl attach --interval 20ms --window 1h "$hot"
+kept_pages()
+{
+	run vmlabctl pages --json "$hot" "$hot_range"
+	lines_are "length == 2000 and .[0].nfu > 0 and
+		(.[:500] | all(.working_set and .address < \"$(printf 0x%x $((start + 500 * page_size)))\"))
+		and (.[500:] | all(.nfu == 0 and .idle_ns == null and .nru_class == 1))"
+}
+check "pages puts exactly the hot pages first" wait_for kept_pages
+check_match "from the history of the kept watch" "is attached: [0-9]+ ticks" "$err"
+run vmlabctl pages --sort cold --limit 1 "$hot" "$hot_range"
+check_match "or the coldest" $'\n'"$(printf 0x%x $((start + 500 * page_size))) -M +1 00000000 " "$out"
+run vmlabctl pages --csv "$hot" stack
+check_match "a kind of mapping is a range" ",stack,\[stack\]$" "$out"
+check_error "a mapping that is not there" 1 "no mapping .* 'nope'" vmlabctl pages "$hot" nope
+
+ranked()
+{
+	run vmlabctl top --json --window 300ms "$cold" "$hot"
+	lines_are "map(.pid) == [$hot, $cold]"
+}
+check "top ranks by working set" wait_for ranked
+run vmlabctl top --json --window 100ms --sort cold
+check "and all processes by cold memory" lines_are "map(.cold_pages) == (map(.cold_pages) | sort |
+	reverse) and map(select(.pid == $hot or .pid == $cold).pid) == [$cold, $hot]"
+
+echo old >"$tmp/vmlab.prom"
+ln "$tmp/vmlab.prom" "$tmp/reader"
+check_status "metrics writes a file" 0 vmlabctl metrics -o "$tmp/vmlab.prom" "$hot" sleeper
+check_eq "by replacing it whole" old "$(<"$tmp/reader")"
+check "with the true figures" awk -v hot="$hot" -v cold="$cold" -v page="$page_size" '
+	index($0, "vmlab_working_set_bytes{pid=\"" hot "\"") && $NF >= 500 * page &&
+		$NF < 600 * page { found++ }
+	index($0, "vmlab_cold_bytes{pid=\"" cold "\"") && $NF >= 4000 * page { found++ }
+	END { exit found != 2 }' "$tmp/vmlab.prom"
+check "promtool accepts it, odd name and all" promtool check metrics <"$tmp/vmlab.prom"
+run vmlabctl metrics
+check_match "without targets it has the attached processes" "vmlab_ticks_total\{pid=\"$hot\"" "$out"
+
+check_status "doctor finds no problem" 0 vmlabctl doctor
+
+# A machine that lacks everything, in a mount namespace of its own.
+cat >"$tmp/broken" <<-'EOF'
+	set -e
+	umount -l /sys/kernel/debug /sys/fs/cgroup
+	echo "SwapTotal: 0 kB" >"$1/meminfo"
+	mount --bind "$1/meminfo" /proc/meminfo
+	mount -t tmpfs none /sys/module
+	mount -t tmpfs none /sys/firmware
+	mount -t tmpfs none /sys/kernel/security
+	mkdir -p /sys/firmware/efi/efivars
+	printf '\6\0\0\0\1' >/sys/firmware/efi/efivars/SecureBoot-8be4df61-93ca-11d2-aa0d-00e098032b8c
+	echo "none [integrity] confidentiality" >/sys/kernel/security/lockdown
+	setpriv --bounding-set -sys_admin vmlabctl doctor --json || echo "{\"exit\": $?}"
+	mkdir /sys/module/vmlab
+	echo 0.0.1 >/sys/module/vmlab/version
+	vmlabctl doctor >&2
+EOF
+run unshare -m sh "$tmp/broken" "$tmp"
+check "doctor tells each fault with its remedy, and fails" lines_are '.[-1].exit == 1 and
+	(map(select(.remedy) | "\(.check) \(.status)") == ["privileges problem", "module problem",
+	"debugfs warning", "lockdown problem", "secure-boot problem", "cgroup-v2 warning",
+	"swap warning"])'
+check_match "and a version mismatch" "mismatch: the module is 0.0.1" "$err"
+
+finish

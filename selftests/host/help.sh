@@ -1,0 +1,61 @@
+#!/bin/bash
+# SPDX-License-Identifier: GPL-2.0
+# Every command's help, the man page and the completion.
+. "$(dirname "$0")/../lib/tap.sh"
+
+# offers WORD...: what bash would complete the last word to.
+offers()
+{
+	COMP_WORDS=(vmlabctl "$@")
+	COMP_CWORD=$#
+	_vmlabctl
+	echo "${COMPREPLY[*]}"
+}
+
+vmlabctl help --man >"$tmp/vmlabctl.1"
+check_status "man formats the page" 0 env MANWIDTH=200 LC_ALL=C.UTF-8 \
+	man --warnings -l "$tmp/vmlabctl.1"
+check_eq "without a warning" "" "$err"
+manual=$out
+
+vmlabctl help --completion >"$tmp/completion"
+# shellcheck source=/dev/null
+. "$tmp/completion"
+check_match "the completion is registered" "_vmlabctl vmlabctl" "$(complete -p vmlabctl)"
+
+mapfile -t commands < <(sed -n 's/^\.SS "\(.*\)"$/\1/p' "$tmp/vmlabctl.1")
+check_eq "the man page has the commands of the overview" \
+	"$(vmlabctl --help | sed -n 's/^  \([a-z][^ ]*\) .*/\1/p')" \
+	"$(printf '%s\n' "${commands[@]}" | grep -v ' ')"
+
+is_explained()
+{
+	local help option options
+
+	help=$(vmlabctl "$@" --help) && [ "$help" = "$(vmlabctl help "$@")" ] || return 1
+	[[ $help == "Usage: vmlabctl $*"*Examples:*"vmlabctl $1"* ]] || return 1
+	[[ " $(offers "${@:1:$#-1}" "") " == *" ${!#} "* ]] || return 1
+	options=" $(offers "$@" --) "
+	while read -r option; do
+		echo "$option"
+		[[ $options == *" $option "* && $manual == *"$option"* ]] || return 1
+	done < <(sed -n '/^Options:/,/^$/s/^  \(-., \)\?\(--[^ ]*\).*/\2/p' <<<"$help")
+}
+
+for command in "${commands[@]}"; do
+	read -ra words <<<"$command"
+	check "$command has help with an example, and its options are everywhere" \
+		is_explained "${words[@]}"
+done
+
+check_output "a command completes" watch offers wat
+check_output "an option" --interval offers watch --int
+check_output "a choice" "wall cpu" offers watch --clock ""
+check_output "a choice after =" cpu offers watch --clock = c
+check_match "a pid" "(^| )$$( |$)" "$(offers maps $$)"
+touch "$tmp/two words"
+check_output "a file" "$tmp/two words" offers metrics -o "$tmp/tw"
+check_match "a program after --" "vmlabctl" "$(offers watch -- vmlabc)"
+check_error "help for no command" 2 "no command 'nope'" vmlabctl help nope
+
+finish
