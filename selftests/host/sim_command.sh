@@ -66,7 +66,8 @@ for options in "" "--fetch ahead --clean ahead --lock 0" "--fetch prepage --tick
 	# shellcheck disable=SC2086 # these are several words
 	check_eq "steps change no count: $options" \
 		"$(vmlabctl sim -f 4 $options --refs "1:w $classic" | tail -n +3)" \
-		"$(vmlabctl sim -f 4 $options --refs "1:w $classic" --steps | sed -n '/^POLICY/,$p')"
+		"$(vmlabctl sim -f 4 $options --refs "1:w $classic" --steps |
+			sed -n '/^POLICY/,$p')"
 done
 
 fetched='.faults, .prefetches, .prefetch_hits'

@@ -26,7 +26,8 @@ TEST(lru_curve_is_lru_at_every_size)
 			ASSERT_EQ(0, memcmp(&counts, &simulated, sizeof(counts)))
 				TH_LOG("seed %llu, %llu frames", seed, c.config.frames);
 			ASSERT_EQ(counts.faults, lru_curve_faults(curve, enough));
-			ASSERT_GT(lru_curve_faults(curve, enough - 1) + (enough == 1), counts.faults);
+			if (enough > 1)
+				ASSERT_GT(lru_curve_faults(curve, enough - 1), counts.faults);
 		}
 		EXPECT_EQ(0, lru_curve_frames_for(curve, c.distinct - 1));
 		lru_curve_free(curve);

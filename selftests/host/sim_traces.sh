@@ -56,7 +56,7 @@ reads "hex-addresses: 1055" '41f7a0\n' --format hex-addresses
 reads "lackey: 16410 33550336w 1 2w" \
 	'==123== Lackey\nI  0401ab70,3\n S 1fff000d68,8\n==123== \n L 1000,4\n M 2000,4\n'
 reads "csv: 5 6w" 'op,Page,note\nread,5,"a,\nb"\n,,\nW,"6",\n' --column page --write-column op
-reads "csv: 5 6" 'sep=;\na;b\n1,5;5\n2,5;6' --column b
+reads "csv: 5 6" 'sep=;\na;b\n1,5;5\n2,5;6.0' --column b
 reads "csv: 2 3" '1\t0x2000\n2\t12288\n' --column 2 --page-size 4K
 reads "csv: 5 6w" '5  0\n6  1\n' --column 1 --write-column 2
 
@@ -99,6 +99,7 @@ refuses "columns 1 and 2 are both" 'a,A\n1,2\n' --column a
 refuses "in:4: the row has 1 fields" 'a,b\n1,"\n"\n2\n' --column a
 refuses "in:2: a number is missing" 'a,b\n,2\n' --column a
 refuses "in:2: a double quote" 'a,b\n1,"2\n' --column a
+refuses "in:3: a row of totals" 'a,b\n1,2\nTotal,2\n' --column b
 refuses "zcat" '\x1f\x8b\x08\x00'
 refuses "UTF-16.* truncated" '\xff\xfe1\x00\n\x002'
 refuses "neither text nor" '\x7fELF\x00\x00'

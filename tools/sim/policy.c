@@ -4,16 +4,16 @@
 #include "lib/error.h"
 #include "sim/policy.h"
 
-#define DECLARE(id)	extern const struct policy policy_##id;
-#define POINT_TO(id)	&policy_##id,
-
-#define POLICY DECLARE
+/* The rows are read twice: to declare the policies, and then to point to them. */
+#define POLICY(id) policy_##id
+extern const struct policy
 #include "sim/policies/table.h"
+	policy_end_of_table;
 #undef POLICY
 
+#define POLICY(id) (&policy_##id)
 const struct policy *const policies[] = {
-#define POLICY POINT_TO
-#include "sim/policies/table.h"
+#include "sim/policies/table.h" /* NOLINT(readability-duplicate-include) */
 	NULL
 };
 

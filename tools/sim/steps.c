@@ -29,7 +29,9 @@ static void mark_ticks(struct sim *sim, const struct trace *trace, const struct 
 /* @pages has room for a page from each frame. */
 static struct step take_step(struct sim *sim, u32 ref, u32 *pages)
 {
-	struct step step = { ref == REF_TICK ? STEP_TICK : STEP_REFERENCE, ref, false, 0, pages, 0 };
+	struct step step = {
+		.kind = ref == REF_TICK ? STEP_TICK : STEP_REFERENCE, .ref = ref, .victims = pages,
+	};
 	struct sim_counts before = sim->counts;
 	u32 used = sim->used;
 

@@ -72,7 +72,8 @@ static void choose_sizes(struct mrc *mrc, const struct sim_input *input)
 	mrc->every_size = !sizes->count && !points;
 	if (sizes->count) {
 		sort_unique(sizes);
-		mrc->logarithmic = is_logarithmic(sizes->values[0], sizes->values[sizes->count - 1]);
+		most = sizes->values[sizes->count - 1];
+		mrc->logarithmic = is_logarithmic(sizes->values[0], most);
 		return;
 	}
 	mrc->logarithmic = is_logarithmic(least, most);
@@ -194,7 +195,7 @@ static int check_options(const struct arguments *args)
 	if (windows.count && !windows.values[0])
 		return fail_usage("--windows: a window is 1 reference or more");
 	if (points && sized)
-		return fail_usage("--points is for automatic sizes; leave out --frames and --memory");
+		return fail_usage("--points is for automatic sizes, not --frames or --memory");
 	if (points > MAX_POINTS)
 		return fail_usage("--points is at most %u", MAX_POINTS);
 	return settings.policies.count ? 0 : parse_policies("lru", &settings.policies);
@@ -231,8 +232,7 @@ static const struct option_spec options[] = {
 	OPTION("working-set", OPT_FLAG, &working_set, NULL, "Denning's working-set curve instead"),
 	OPTION("windows", OPT_U64_LIST, &windows, "N,...",
 	       "its windows, in references (default: automatic)"),
-	SIM_INPUT_OPTIONS(settings),
-	SIM_POLICY_OPTIONS(settings),
+#include "vmlabctl/sim_options.h"
 	OPTION_JSON(&settings.format),
 	OPTION_CSV(&settings.format),
 	OPTIONS_END

@@ -107,8 +107,8 @@ static void print_anomalies(const struct mrc *mrc)
 				first = i;
 		if (!count)
 			continue;
-		printf("%s! Belady's anomaly: %s has %llu faults with %llu frames but %llu with %llu",
-		       gap, mrc->settings->policies.items[p]->name, row[first - 1].faults,
+		printf("%s! Belady's anomaly: %s ", gap, mrc->settings->policies.items[p]->name);
+		printf("has %llu faults with %llu frames but %llu with %llu", row[first - 1].faults,
 		       sizes->values[first - 1], row[first].faults, sizes->values[first]);
 		if (count > 1)
 			printf(" (and %zu more)", count - 1);

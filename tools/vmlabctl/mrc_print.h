@@ -10,7 +10,7 @@ struct mrc {
 	const struct sim_settings *settings;	/* its frames are in rising order */
 	const struct trace *trace;
 	struct sim_counts *counts;		/* for each policy, at each size */
-	const struct policy *exact;		/* the policy that @lru gives at every size, or NULL */
+	const struct policy *exact;		/* the one that @lru stands for, or NULL */
 	struct lru_curve *lru;
 	bool every_size;			/* programs get all of @lru */
 	bool logarithmic;

@@ -287,8 +287,7 @@ static const struct option_spec options[] = {
 	       "for the effective access time (default 200ns)", .parse = parse_ns, .given = &timed),
 	OPTION("fault-time", OPT_CALLBACK, &fault_ns, "TIME",
 	       "likewise, to serve a fault (default 8ms)", .parse = parse_ns, .given = &timed),
-	SIM_INPUT_OPTIONS(settings),
-	SIM_POLICY_OPTIONS(settings),
+#include "vmlabctl/sim_options.h"
 	OPTION("scope", OPT_CHOICE, &scope, "global|local",
 	       "whose pages a process may evict (default global)"),
 	OPTION("allocation", OPT_CHOICE, &allocation, "equal|proportional|working-set",

@@ -77,7 +77,8 @@ static void put_distance(struct table *table, u64 faults, const struct sim_count
 	table_u64(table, opt->faults);
 	table_s64(table, over);
 	if (over && opt->faults)
-		table_textf(table, "%+lld (%.0f%%)", over, 100 * (double)over / (double)opt->faults);
+		table_textf(table, "%+lld (%.0f%%)", over,
+			    100 * (double)over / (double)opt->faults);
 	else
 		table_s64(table, over);
 }

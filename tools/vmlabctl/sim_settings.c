@@ -15,7 +15,7 @@
 #define PROGRESS_PERIOD_NS	(100 * NSEC_PER_MSEC)
 
 /* Calls @take for each item of a list with commas. */
-static int for_each_item(const char *text, int (*take)(char *item, void *context), void *context)
+static int split_list(const char *text, int (*take)(char *item, void *context), void *context)
 {
 	char *copy = xstrdup(text), *rest = copy;
 	int err = 0;
@@ -56,7 +56,7 @@ static int take_policy(char *name, void *list)
 
 int parse_policies(const char *text, void *list)
 {
-	return for_each_item(text, take_policy, list);
+	return split_list(text, take_policy, list);
 }
 
 static int add_frames(struct u64_list *list, u64 first, u64 last)
@@ -87,7 +87,7 @@ static int take_frames(char *item, void *list)
 
 int parse_frames(const char *text, void *list)
 {
-	return for_each_item(text, take_frames, list);
+	return split_list(text, take_frames, list);
 }
 
 int parse_positive(const char *text, void *value)
@@ -97,7 +97,7 @@ int parse_positive(const char *text, void *value)
 
 int parse_page_size(const char *text, void *bytes)
 {
-	return parse_size(text, bytes) ?: *(u64 *)bytes ? 0 : fail(EINVAL, "a page cannot be empty");
+	return parse_size(text, bytes) ?: *(u64 *)bytes ? 0 : fail(EINVAL, "give 1 byte or more");
 }
 
 static int check_paging(struct sim_settings *settings)
@@ -132,7 +132,7 @@ int settings_check(struct sim_settings *settings, const struct arguments *args)
 		return fail_usage("give a file or --refs, not both; quote the references: %s",
 				  "--refs \"7 0 1\"");
 	if (!settings->refs && !args->count)
-		return fail_usage("give a trace: a file, - for standard input, or --refs \"7 0 1\"");
+		return fail_usage("give a trace: a file, - for a pipe, or --refs \"7 0 1\"");
 	for (int i = 0; i < args->count; i++)
 		pipes += !strcmp(args->words[i], "-");
 	if (pipes > 1)
@@ -174,7 +174,7 @@ int sim_input_open(struct sim_input *input, const struct sim_settings *settings,
 	if (settings->config.ahead_pages && input->trace->source->named)
 		return fail_usage("pages with names have no next page to fetch; number them");
 	input->trace->ahead_pages = settings->config.ahead_pages;
-	return settings->lock ? for_each_item(settings->lock, take_locked, input) : 0;
+	return settings->lock ? split_list(settings->lock, take_locked, input) : 0;
 }
 
 void sim_input_close(struct sim_input *input)

@@ -53,36 +53,6 @@ int parse_page_size(const char *text, void *bytes);
 	OPTION("write-column", OPT_STRING, &(trace).write_column, "NAME",		\
 	       "the CSV column that holds R or W, 0 or 1")
 
-#define SIM_INPUT_OPTIONS(s)								\
-	OPTION("refs", OPT_STRING, &(s).refs, "TEXT",					\
-	       "the references themselves: \"7 0 1:w 2\""),				\
-	TRACE_FORM_OPTIONS((s).trace)
-
-#define SIM_POLICY_OPTIONS(s)								\
-	OPTION_POSITIVE("tick", &(s).config.tick,					\
-			"references between ticks (default: the frames)"),		\
-	OPTION("load-bit", OPT_CHOICE, &(s).load_bit, "0|1",				\
-	       "the R bit of a page just loaded (default 1)"),				\
-	OPTION_POSITIVE("bits", &(s).config.aging_bits, "of aging's counter (default 8)"), \
-	OPTION_POSITIVE("chances", &(s).config.chances, "of nth-chance (default 2)"),	\
-	OPTION_POSITIVE("tau", &(s).config.tau,						\
-			"the working set's window (default: twice the frames)"),	\
-	OPTION_POSITIVE("write-limit", &(s).config.write_limit,				\
-			"writes that wsclock starts in a fault (default 8)"),		\
-	OPTION("seed", OPT_U64, &(s).config.seed, "N", "for random choices (default 0)"), \
-	OPTION("warmup", OPT_U64, &(s).config.warmup, "N",				\
-	       "leave the first N references out of the counts"),			\
-	OPTION("fetch", OPT_CHOICE, &(s).fetch, "demand|ahead|prepage",			\
-	       "when pages are loaded (default demand)"),				\
-	OPTION_POSITIVE("fetch-pages", &(s).config.ahead_pages,				\
-			"fetch ahead: the next N pages (default 1)"),			\
-	OPTION("clean", OPT_CHOICE, &(s).clean, "evict|ahead",				\
-	       "when modified pages are written (default evict)"),			\
-	OPTION_POSITIVE("clean-pages", &(s).config.clean_pages,				\
-			"clean ahead: N pages at each tick (default 1)"),		\
-	OPTION("lock", OPT_STRING, &(s).lock, "PAGE,...", "pages that are never evicted"), \
-	OPTION_POSITIVE("threads", &(s).threads, "at most N (default: one for each CPU)")
-
 /* Checks what the options say together, and completes @settings->config. */
 int settings_check(struct sim_settings *settings, const struct arguments *args);
 

@@ -171,10 +171,10 @@ static char **make_column(const struct step_printer *printer, const struct sim *
 	char **cells = xcalloc(printer->rows, sizeof(*cells)), **cell = cells + ROWS_ABOVE;
 
 	if (step->kind == STEP_REFERENCE) {
+		struct label name = trace_page_name(printer->trace, ref_page(step->ref));
+
 		cells[ROW_STEP] = xasprintf(" %llu", sim->now);
-		cells[ROW_PAGE] = xasprintf(" %s%s",
-					    trace_page_name(printer->trace, ref_page(step->ref)).text,
-					    ref_writes(step->ref) ? ":w" : "");
+		cells[ROW_PAGE] = xasprintf(" %s%s", name.text, ref_writes(step->ref) ? ":w" : "");
 	} else {
 		cells[ROW_STEP] = xstrdup("");
 		cells[ROW_PAGE] = xasprintf(" %s", event_of(step));

@@ -82,13 +82,14 @@ static int next_row(struct csv *csv)
 		if (status <= 0)
 			return status;
 		if (csv->lines.cut)
-			return fail_at(&csv->lines, "the row is over %llu bytes; is a quote left open?",
+			return fail_at(&csv->lines, "the row is over %llu bytes; is a quote open?",
 				       MAX_LINE_BYTES);
 		bare = span_trim(line);
 		if (!span_length(bare) || *bare.start == '#' || span_is(bare, "\x1a"))
 			continue;
 		/* Excel's way to name the delimiter. */
-		if (!csv->delimiter && span_length(bare) == 5 && !strncasecmp(bare.start, "sep=", 4)) {
+		if (!csv->delimiter && span_length(bare) == 5 &&
+		    !strncasecmp(bare.start, "sep=", 4)) {
 			csv->delimiter = bare.start[4];
 			continue;
 		}
@@ -108,7 +109,12 @@ static int parse_row(struct csv *csv, u64 *page, u8 *flags)
 	if (csv->count != csv->width)
 		return fail_at(&csv->lines, "the row has %zu fields, but the first has %zu",
 			       csv->count, csv->width);
+	if (span_is(csv->fields[0], "total"))
+		return fail_at(&csv->lines, "a row of totals is no reference; put # before it");
 	field = csv->fields[csv->page_column];
+	/* Data frames write whole numbers so. */
+	if (span_length(field) > 2 && !memcmp(field.end - 2, ".0", 2))
+		field.end -= 2;
 	problem = number_of_word(field, 10, page);
 	if (!problem && csv->write_column != NO_COLUMN) {
 		field = csv->fields[csv->write_column];
@@ -183,7 +189,7 @@ static int find_column(const struct csv *csv, const char *name, size_t *column)
 		if (!span_is(csv->fields[i], name))
 			continue;
 		if (*column != NO_COLUMN)
-			return fail_at(&csv->lines, "columns %zu and %zu are both '%s'; give a number",
+			return fail_at(&csv->lines, "columns %zu and %zu are both '%s'; give one",
 				       *column + 1, i + 1, name);
 		*column = i;
 	}
@@ -223,7 +229,7 @@ int csv_open(struct input *input, const struct trace_options *options,
 		.read = csv_read,
 		.close = csv_close,
 		.form = "csv",
-		.about = options->page_bytes ? "a CSV column of addresses" : "a CSV column of pages",
+		.about = options->page_bytes ? "addresses in CSV" : "pages in CSV",
 		.page_bytes = options->page_bytes,
 	};
 	err = read_header(csv, options);

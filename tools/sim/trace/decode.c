@@ -96,7 +96,7 @@ int input_decompress(struct input **input)
 		return err;
 	unpacker = find_magic(*input, archives, ARRAY_SIZE(archives));
 	if (unpacker)
-		return fail(EINVAL, "%s is packed, but not with zstd; try '%s FILE | vmlabctl ... -'",
+		return fail(EINVAL, "%s is packed, but not with zstd; pipe it in from %s",
 			    (*input)->name, unpacker);
 	if (!is_zstd((*input)->next))
 		return 0;

@@ -7,7 +7,7 @@
 
 /* What the first lines with references have in common. */
 struct sample {
-	const struct syntax *syntax;	/* the first that they all fit, or else that the first does */
+	const struct syntax *syntax;
 	size_t lines;
 	size_t width;			/* references on each, or 0 if that varies */
 	bool hex_prefix;

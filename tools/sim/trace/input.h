@@ -17,7 +17,7 @@ struct input {
 	u8 *end;
 	bool ended;	/* nothing follows @end */
 
-	/* Stores up to @size bytes, which is at least 8. Returns how many, 0 at the end, or fail(). */
+	/* Stores up to @size bytes, at least 8. Returns how many, 0 at the end, or fail(). */
 	ssize_t (*produce)(struct input *input, u8 *out, size_t size);
 	void (*release)(struct input *input);
 	struct input *below;	/* what a decoder reads */
