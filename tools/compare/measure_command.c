@@ -5,6 +5,7 @@
 #include <stdlib.h>
 #include <sys/sysinfo.h>
 
+#include "compare/charges.h"
 #include "compare/measure.h"
 #include "compare/recorded.h"
 #include "compare/survey.h"
@@ -24,6 +25,7 @@ struct experiment {
 	struct launch launch;
 	u64 next_census_ns;
 	u64 peak_pages;
+	struct charges charges;
 };
 
 int prepare_for_command(void)
@@ -56,6 +58,9 @@ static int observe(const struct recording_tick *tick, void *context)
 	if (!survey_watch(&census, run->client, capture_watch(run->capture)))
 		for (size_t i = 0; i < census.count; i++)
 			pages += census.runs[i].pages;
+	/* A page is checked only once, so that does not count as the cost of a census. */
+	run->next_census_ns = start_ns + CENSUS_ONE_IN * (now_ns() - start_ns);
+	charges_check(&run->charges, run->launch.pid, &census);
 	run->peak_pages = max_u64(run->peak_pages, pages);
 	if (pages && pages >= run->peak_pages - run->peak_pages / 8) {
 		census_free(&run->trial->census);
@@ -63,7 +68,6 @@ static int observe(const struct recording_tick *tick, void *context)
 	} else {
 		census_free(&census);
 	}
-	run->next_census_ns = start_ns + CENSUS_ONE_IN * (now_ns() - start_ns);
 	return 0;
 }
 
@@ -90,9 +94,11 @@ static int record(struct experiment *run, const struct vmlab_config *config, FIL
 
 static int run_command(struct experiment *run, const struct vmlab_config *config, FILE *stream)
 {
-	u64 written_before = pages_written(false) + pages_written(true);
-	int err = launch_hold(&run->launch);
+	u64 written_before = pages_written(false);
+	int err = charges_open(&run->charges, run->cgroup);
 
+	if (!err)
+		err = launch_hold(&run->launch);
 	if (err)
 		return err;
 	err = record(run, config, stream);
@@ -100,7 +106,7 @@ static int run_command(struct experiment *run, const struct vmlab_config *config
 		launch_stop(&run->launch, SIGKILL);
 	else
 		launch_wait(&run->launch);
-	run->trial->counts.writebacks = pages_written(false) + pages_written(true) - written_before;
+	run->trial->counts.writebacks = pages_written(false) - written_before;
 	return cgroup_check_oom(run->cgroup) ? -ENOMEM : err;
 }
 
@@ -126,9 +132,11 @@ int measure_command(struct trial *trial, struct trial_command *command, u64 memo
 	command->status = run.launch.status;
 	if (err) {
 		fclose(stream);
-		return err;
+	} else {
+		rewind(stream);
+		reader = reader_new(stream, "the recording");
+		err = reader ? trial_from_recording(trial, reader, &run.charges.foreign) : -EIO;
 	}
-	rewind(stream);
-	reader = reader_new(stream, "the recording");
-	return reader ? trial_from_recording(trial, reader) : -EIO;
+	charges_close(&run.charges);
+	return err;
 }

@@ -15,6 +15,7 @@ struct span_state {
 struct follower {
 	struct trial *trial;
 	const struct reader *reader;
+	const struct pages *foreign;
 	struct lives lives;
 	struct span_state *spans;	/* by id */
 	size_t span_capacity;
@@ -25,16 +26,24 @@ struct follower {
 	bool pressed;
 };
 
+static bool is_foreign(const struct follower *follower, u64 number)
+{
+	return pages_find(follower->foreign, recording_page_address(number, 1)) != NO_PAGE;
+}
+
 static void follow_step(struct follower *follower, const struct span_step *step)
 {
 	struct span_state *span = &follower->spans[step->id];
-	u64 old = span->used & ~step->ended_before;
+	u64 old = span->used & ~step->ended_before, accessed = step->accessed;
 
+	for_each_bit(bit, accessed & ~old)
+		if (is_foreign(follower, step->address / follower->reader->info.page_bytes + bit))
+			accessed &= ~(1ULL << bit);
 	follower->held_pages -= count_pages(span->resident & span->used);
-	follower->returns += count_pages(old & ~step->was_resident & step->accessed);
+	follower->returns += count_pages(old & ~step->was_resident & accessed);
 	span->address = step->address;
 	span->resident = step->resident;
-	span->used = (old | step->accessed) & ~step->ended_after;
+	span->used = (old | accessed) & ~step->ended_after;
 	follower->held_pages += count_pages(span->resident & span->used);
 	follower->pressed |= (span->used & ~span->resident) != 0;
 }
@@ -52,9 +61,11 @@ static void take_snapshot(struct follower *follower)
 	for (u32 id = 0; id < follower->lives.ids.count; id++) {
 		const struct span_state *span = &follower->spans[id];
 
-		for_each_bit(bit, span->resident & span->used)
-			snapshot->pages[snapshot->count++] =
-				recording_source_page(source, span->address + bit * source->page_bytes);
+		for_each_bit(bit, span->resident & span->used) {
+			u64 address = span->address + bit * source->page_bytes;
+
+			snapshot->pages[snapshot->count++] = recording_source_page(source, address);
+		}
 	}
 }
 
@@ -87,30 +98,40 @@ static void count_faults(struct follower *follower)
 	const struct pages *pages = &trial->trace->pages;
 	u64 major_faults = follower->reader->major_faults, file_pages = 0;
 
-	for (u32 page = 0; page < pages->count; page++)
+	for (u32 page = 0; page < pages->count; page++) {
+		if (is_foreign(follower, pages->numbers[page]))
+			continue;
+		trial->counts.first_touches++;
 		file_pages += !!(pages->flags[page] & PAGE_FILE);
-	trial->counts.references = trial->trace->references;
-	trial->counts.first_touches = trace_pages(trial->trace);
+	}
+	trial->counts.references = trial->log.count - trial->trace->ticks;
 	trial->counts.faults = trial->counts.first_touches;
 	if (follower->pressed)
 		trial->counts.faults += max_u64(follower->returns,
 						major_faults - min_u64(major_faults, file_pages));
 }
 
-int trial_from_recording(struct trial *trial, struct reader *reader)
+static int follow_entry(struct follower *follower)
 {
-	struct follower follower = { .trial = trial, .reader = reader };
+	struct trial *trial = follower->trial;
+	u32 ref = trial->log.refs[trial->log.count - 1];
+
+	if (ref == REF_TICK)
+		return follow_tick(follower);
+	trial->log.count -= is_foreign(follower, trial->trace->pages.numbers[ref_page(ref)]);
+	return 0;
+}
+
+int trial_from_recording(struct trial *trial, struct reader *reader, const struct pages *foreign)
+{
+	struct follower follower = { .trial = trial, .reader = reader, .foreign = foreign };
 	ssize_t got;
 	int err = 0;
 
 	/* One entry at a time, so that at each mark the reader is still on that tick. */
 	trial->trace = trace_new(recording_source(reader));
-	while (!err && (got = ref_log_read(&trial->log, trial->trace, 1))) {
-		if (got < 0)
-			err = (int)got;
-		else if (trial->log.refs[trial->log.count - 1] == REF_TICK)
-			err = follow_tick(&follower);
-	}
+	while (!err && (got = ref_log_read(&trial->log, trial->trace, 1)))
+		err = got < 0 ? (int)got : follow_entry(&follower);
 	count_faults(&follower);
 	trial->frames = follower.pressed_pages;
 	if (!trial->frames)

@@ -8,8 +8,9 @@
 
 /*
  * Takes over @reader, and fills in the trace, the snapshots, the frames and the kernel's faults.
- * The trial's memory_bytes must be set.
+ * The trial's memory_bytes must be set. The pages in @foreign, each its address divided by the
+ * page size, are left out: the limit did not hold for them.
  */
-int trial_from_recording(struct trial *trial, struct reader *reader);
+int trial_from_recording(struct trial *trial, struct reader *reader, const struct pages *foreign);
 
 #endif

@@ -77,9 +77,9 @@ static int enable_memory_controller(const struct cgroup *root)
 		return err;
 	err = cgroup_write(root, "cgroup.subtree_control", "+memory");
 	if (err)
-		return fail(err, "%s; the memory controller must be on cgroup version 2", failure());
+		return fail(err, "%s; cgroup version 2 needs the memory controller", failure());
 	path = xasprintf("%s/cgroup.subtree_control", root->path);
-	undo_push(undo_write, path, "-memory", "write -memory to the root's cgroup.subtree_control");
+	undo_push(undo_write, path, "-memory", "write -memory to the root's subtree_control");
 	note("added memory to %s; it is taken out at the end", path);
 	free(path);
 	return 0;

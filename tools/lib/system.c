@@ -99,7 +99,9 @@ int system_set_thp(const char *mode)
 
 	if (!access(path, F_OK))
 		return system_set(path, mode);
-	return strcmp(mode, "never") ? fail(ENOENT, "this kernel has no transparent huge pages") : 0;
+	if (strcmp(mode, "never") != 0)
+		return fail(ENOENT, "this kernel has no transparent huge pages");
+	return 0;
 }
 
 enum system_lru system_lru(void)
@@ -121,7 +123,7 @@ int system_set_lru(enum system_lru lru)
 	if (lru == system_lru())
 		return 0;
 	if (access(LRU_GEN_ENABLED, F_OK))
-		return fail(ENOENT, "this kernel has no MGLRU (CONFIG_LRU_GEN); use the classic LRU");
+		return fail(ENOENT, "this kernel has no MGLRU (CONFIG_LRU_GEN); use classic");
 	return system_set(LRU_GEN_ENABLED, lru == SYSTEM_LRU_MGLRU ? "y" : "n");
 }
 

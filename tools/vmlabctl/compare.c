@@ -75,7 +75,8 @@ static int compare_process(const char *word)
 
 	if (parse_u64(word, &pid) || !pid || pid > INT_MAX)
 		return fail_usage("'%s' is not a pid; a command goes after '--'", word);
-	if (sizes.count || lru_given || chosen.count || keep_tlb || sim_config.tick || sim_config.tau)
+	if (sizes.count || lru_given || chosen.count || keep_tlb || sim_config.tick ||
+	    sim_config.tau)
 		return fail_usage("a running process is only looked at: %s",
 				  "PID takes --interval, --window and the choices of output");
 	err = survey_process(&result.census, (pid_t)pid, &config, ticks);

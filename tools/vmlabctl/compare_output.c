@@ -64,7 +64,7 @@ int compare_print_faults(const struct comparison *comparison)
 		const struct result *result = &comparison->results[i];
 
 		if (comparison->format == OUTPUT_TEXT)
-			printf("Linux (%s) had %llu frames in %s: %llu references to %llu pages.\n\n",
+			printf("Linux (%s) had %llu frames in %s: %llu references, %llu pages.\n\n",
 			       system_lru_name(comparison->lru), result->frames,
 			       format_size(result->memory_bytes).text, result->kernel.references,
 			       result->kernel.first_touches);
@@ -116,7 +116,8 @@ static void plot_curves(const struct comparison *comparison)
 			own[i].x = (double)comparison->results[i].memory_bytes;
 			own[i].y = (double)series_faults(&comparison->results[i], series);
 		}
-		curves[count++] = (struct plot_curve){ series_name(comparison, series), own, sizes };
+		curves[count] = (struct plot_curve){ series_name(comparison, series), own, sizes };
+		count++;
 	}
 	plot_print(stdout, &plot, curves, count);
 	free(curves);

@@ -41,8 +41,9 @@ static void on_signal(int number)
 static void catch_signals(void)
 {
 	/* A second signal ends the process even if it is stuck, or writing a long string. */
-	struct sigaction action = { .sa_handler = on_signal, .sa_flags = SA_RESTART | SA_RESETHAND };
+	struct sigaction action = { .sa_handler = on_signal };
 
+	action.sa_flags = SA_RESTART | SA_RESETHAND;
 	sigaction(SIGINT, &action, NULL);
 	sigaction(SIGTERM, &action, NULL);
 	action.sa_flags = SA_RESTART;
@@ -192,7 +193,7 @@ static const struct option_spec options[] = {
 	       "write the exact reference string, for sim and mrc", .letter = 'o'),
 	OPTION("dry-run", OPT_FLAG, &dry_run, NULL, "only write the string (default: to stdout)"),
 	OPTION("wait", OPT_FLAG, &wait_first, NULL, "map the memory, then wait for SIGUSR1"),
-	OPTION("hold", OPT_FLAG, &hold, NULL, "keep the memory at the end, until SIGINT or SIGTERM"),
+	OPTION("hold", OPT_FLAG, &hold, NULL, "keep the memory at the end, until it is killed"),
 	OPTION_JSON(&format),
 	OPTION_CSV(&format),
 	OPTIONS_END,
@@ -226,7 +227,7 @@ static const struct command load_command = {
 "  memory=anon|file|shared  dir=/var/tmp  thp=off|on  threads=1  seed=1  time=T",
 	.examples = "vmlabctl load zipf:size=32M,refs=100000\n"
 		    "vmlabctl load sequential:size=1G+uniform:size=10M,rate=50000,time=1m\n"
-		    "vmlabctl load --dry-run scan:size=4M | vmlabctl sim --policy all --frames 256 -",
+		    "vmlabctl load --dry-run scan | vmlabctl sim --policy lru --frames 256 -",
 	.options = options,
 	.run = run_load,
 };

@@ -13,7 +13,7 @@
 
 struct workload_child {
 	pid_t pid;
-	int socket;				/* readable when workload_child_wait() would return */
+	int socket;				/* readable when there is no need to wait */
 	struct range range;			/* of the workload's pages, in the child */
 	struct runner_progress progress;	/* as of the last workload_child_wait() */
 };

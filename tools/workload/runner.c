@@ -173,7 +173,7 @@ int runner_run(struct runner *runner, u64 refs)
 	progress->finished = progress->refs == runner->workload->refs ||
 			     atomic_load(&runner->stopped);
 	if (atomic_load(&runner->corrupt_page) != NO_PAGE)
-		return fail(EBADMSG, "page %llu of the workload does not hold what was written to it",
+		return fail(EBADMSG, "the workload's page %llu does not hold what was written",
 			    atomic_load(&runner->corrupt_page));
 	return err;
 }
@@ -210,9 +210,10 @@ void *runner_base(const struct runner *runner)
 
 struct range runner_range(const struct runner *runner)
 {
+	const struct workload *workload = runner->workload;
 	u64 start = (uintptr_t)runner->region.base;
 
-	return (struct range){ start, start + runner->workload->pages * runner->workload->page_bytes };
+	return (struct range){ start, start + workload->pages * workload->page_bytes };
 }
 
 void runner_stop(struct runner *runner)

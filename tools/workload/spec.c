@@ -304,8 +304,10 @@ static int parse_lines(struct parser *parser, char *text)
 		while (line) {
 			int err = parse_phase(parser, take_piece(&line, "+"));
 
+			if (err && numbered)
+				return fail(err, "line %zu: %s", number, failure());
 			if (err)
-				return numbered ? fail(err, "line %zu: %s", number, failure()) : err;
+				return err;
 		}
 	}
 	return 0;
