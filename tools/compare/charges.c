@@ -6,6 +6,7 @@
 #include "compare/charges.h"
 #include "lib/error.h"
 #include "lib/pagemap.h"
+#include "recording/lives.h"
 
 #define OWNERS "/proc/kpagecgroup"
 
@@ -20,44 +21,40 @@ int charges_open(struct charges *charges, const struct cgroup *cgroup)
 	return charges->owners ? 0 : fail_errno("cannot read " OWNERS);
 }
 
-static void check_page(struct charges *charges, u64 page, u64 entry)
+/* Returns false if the page has gone by now. */
+static bool check_page(struct charges *charges, u64 page, u64 entry)
 {
 	off_t offset = (off_t)(pagemap_frame(entry) * sizeof(u64));
 	u64 owner;
 
-	if (!(entry & PAGEMAP_PRESENT) ||
-	    pread(fileno(charges->owners), &owner, sizeof(owner), offset) != sizeof(owner) ||
-	    !owner || pages_reserve(&charges->checked, 1) || pages_reserve(&charges->foreign, 1))
-		return;
-	pages_add(&charges->checked, page, 0);
-	if (owner != charges->inode)
+	if (!(entry & PAGEMAP_PRESENT))
+		return false;
+	if (entry & PAGEMAP_FILE &&
+	    pread(fileno(charges->owners), &owner, sizeof(owner), offset) == sizeof(owner) &&
+	    owner && owner != charges->inode && !pages_reserve(&charges->foreign, 1))
 		pages_add(&charges->foreign, page, 0);
+	return true;
 }
 
-static void check_run(struct charges *charges, pid_t pid, const struct vmlab_run *run,
-		      u64 page_bytes)
+void charges_check(struct charges *charges, pid_t pid, const struct vmlab_span *span,
+		   u64 page_bytes)
 {
-	u64 page = run->address / page_bytes, end = page + run->pages, *entries;
+	u64 entries[VMLAB_SPAN_PAGES], unchecked, *checked;
+	u32 id;
 
-	while (page < end && pages_find(&charges->checked, page) != NO_PAGE)
-		page++;
-	if (page == end)
+	if (pages_reserve(&charges->spans, 1))
 		return;
-	entries = xcalloc(end - page, sizeof(*entries));
-	if (!pagemap_read(pid, page * page_bytes, end - page, entries))
-		for (u64 i = 0; i < end - page; i++)
-			check_page(charges, page + i, entries[i]);
-	free(entries);
-}
-
-void charges_check(struct charges *charges, pid_t pid, const struct census *census)
-{
-	for (size_t i = 0; i < census->count; i++) {
-		const struct vmlab_run *run = &census->runs[i];
-
-		if (run->list == VMLAB_LIST_ACTIVE_FILE || run->list == VMLAB_LIST_INACTIVE_FILE)
-			check_run(charges, pid, run, census->page_bytes);
-	}
+	id = pages_add(&charges->spans, span->address, 0);
+	charges->checked = grow_zeroed(charges->checked, &charges->capacity, id, sizeof(u64));
+	checked = &charges->checked[id];
+	*checked &= ~span->forgotten;
+	/* Dirty pages are nearly all its own, and far too many to look up as they come. */
+	unchecked = span->resident & ~span->dirty & ~*checked;
+	if (!unchecked || pagemap_read(pid, span->address, VMLAB_SPAN_PAGES, entries))
+		return;
+	for_each_bit(bit, unchecked)
+		if (check_page(charges, span->address / page_bytes + bit, entries[bit]))
+			*checked |= 1ULL << bit;
 }
 
 void charges_close(struct charges *charges)
@@ -65,5 +62,6 @@ void charges_close(struct charges *charges)
 	if (charges->owners)
 		fclose(charges->owners);
 	pages_free(&charges->foreign);
-	pages_free(&charges->checked);
+	pages_free(&charges->spans);
+	free(charges->checked);
 }

@@ -8,21 +8,25 @@
 
 #include <stdio.h>
 
-#include "compare/census.h"
 #include "lib/cgroup.h"
 #include "sim/pages.h"
+#include "uapi/vmlab.h"
 
-/* All zeros can be closed. Pages go by their address divided by the page size. */
+/* All zeros can be closed. */
 struct charges {
-	struct pages foreign;
-	struct pages checked;
+	struct pages foreign;	/* each by its address divided by the page size */
+
+	struct pages spans;
+	u64 *checked;		/* by the id of a span: a bit for each page */
+	size_t capacity;
 	FILE *owners;		/* /proc/kpagecgroup */
 	u64 inode;		/* of the cgroup */
 };
 
 int charges_open(struct charges *charges, const struct cgroup *cgroup);
-/* Looks up the file pages of @census that are new. One that has gone by now waits for the next. */
-void charges_check(struct charges *charges, pid_t pid, const struct census *census);
+/* Looks up those pages of @span that are new, while process @pid still has them. */
+void charges_check(struct charges *charges, pid_t pid, const struct vmlab_span *span,
+		   u64 page_bytes);
 void charges_close(struct charges *charges);
 
 #endif

@@ -47,20 +47,17 @@ int prepare_for_command(void)
  * The pages go with the process, and nobody can tell when that will be. So keep the latest census
  * of a busy process that had not begun to give its memory back.
  */
-static int observe(const struct recording_tick *tick, void *context)
+static void take_census(struct experiment *run)
 {
-	struct experiment *run = context;
 	u64 start_ns = now_ns(), pages = 0;
 	struct census census = {};
 
-	if (start_ns < run->next_census_ns || !tick->counts.accessed_pages)
-		return 0;
+	if (start_ns < run->next_census_ns)
+		return;
 	if (!survey_watch(&census, run->client, capture_watch(run->capture)))
 		for (size_t i = 0; i < census.count; i++)
 			pages += census.runs[i].pages;
-	/* A page is checked only once, so that does not count as the cost of a census. */
 	run->next_census_ns = start_ns + CENSUS_ONE_IN * (now_ns() - start_ns);
-	charges_check(&run->charges, run->launch.pid, &census);
 	run->peak_pages = max_u64(run->peak_pages, pages);
 	if (pages && pages >= run->peak_pages - run->peak_pages / 8) {
 		census_free(&run->trial->census);
@@ -68,6 +65,17 @@ static int observe(const struct recording_tick *tick, void *context)
 	} else {
 		census_free(&census);
 	}
+}
+
+static int observe(const struct recording_tick *tick, void *context)
+{
+	struct experiment *run = context;
+
+	for (size_t i = 0; i < tick->span_count; i++)
+		charges_check(&run->charges, run->launch.pid, &tick->spans[i],
+			      tick->counts.page_size);
+	if (tick->counts.accessed_pages)
+		take_census(run);
 	return 0;
 }
 

@@ -31,14 +31,34 @@ static bool is_foreign(const struct follower *follower, u64 number)
 	return pages_find(follower->foreign, recording_page_address(number, 1)) != NO_PAGE;
 }
 
-static void follow_step(struct follower *follower, const struct span_step *step)
+/* Puts a reference to the page at @address just before the mark that ends the log. */
+static int add_reference(struct trial *trial, u64 address, bool write)
+{
+	u64 number = recording_source_page(trial->trace->source, address);
+	u32 page;
+	int err = trace_expect(trial->trace, number, &page);
+
+	if (err)
+		return err;
+	*ref_log_room(&trial->log, 1) = REF_TICK;
+	trial->log.refs[trial->log.count++ - 1] = make_ref(page, write);
+	return 0;
+}
+
+static int follow_step(struct follower *follower, const struct span_step *step)
 {
 	struct span_state *span = &follower->spans[step->id];
-	u64 old = span->used & ~step->ended_before, accessed = step->accessed;
+	u64 page_bytes = follower->reader->info.page_bytes, old = span->used & ~step->ended_before;
+	/* Reclaim can take a page's accessed bit before a tick does. Its arrival still shows. */
+	u64 accessed = step->accessed | step->begun | (step->resident & ~step->was_resident);
+	int err = 0;
 
 	for_each_bit(bit, accessed & ~old)
-		if (is_foreign(follower, step->address / follower->reader->info.page_bytes + bit))
+		if (is_foreign(follower, step->address / page_bytes + bit))
 			accessed &= ~(1ULL << bit);
+	for_each_bit(bit, accessed & ~step->accessed)
+		err = err ?: add_reference(follower->trial, step->address + bit * page_bytes,
+					   step->dirty >> bit & 1);
 	follower->held_pages -= count_pages(span->resident & span->used);
 	follower->returns += count_pages(old & ~step->was_resident & accessed);
 	span->address = step->address;
@@ -46,6 +66,7 @@ static void follow_step(struct follower *follower, const struct span_step *step)
 	span->used = (old | accessed) & ~step->ended_after;
 	follower->held_pages += count_pages(span->resident & span->used);
 	follower->pressed |= (span->used & ~span->resident) != 0;
+	return err;
 }
 
 static void take_snapshot(struct follower *follower)
@@ -79,13 +100,13 @@ static int follow_tick(struct follower *follower)
 		return err;
 	follower->spans = grow_zeroed(follower->spans, &follower->span_capacity, lives->ids.count,
 				      sizeof(*follower->spans));
-	for (size_t i = 0; i < lives->step_count; i++)
-		follow_step(follower, &lives->steps[i]);
+	for (size_t i = 0; i < lives->step_count && !err; i++)
+		err = follow_step(follower, &lives->steps[i]);
 	if (follower->pressed && tick->counts.accessed_pages) {
 		follower->pressed_pages = max_u64(follower->pressed_pages, follower->held_pages);
 		take_snapshot(follower);
 	}
-	return 0;
+	return err;
 }
 
 /*
