@@ -1,0 +1,80 @@
+#!/bin/bash
+# SPDX-License-Identifier: GPL-2.0
+#
+# The load command, and what compare checks before it needs root.
+# shellcheck source=selftests/lib/tap.sh
+. "$(dirname "$0")/../lib/tap.sh"
+
+page=$(getconf PAGESIZE)
+
+string()
+{
+	vmlabctl load --dry-run "$1" | paste -sd,
+}
+
+# last KEY: of the last line of JSON in $out.
+last()
+{
+	jq -rs ".[-1].$1" <<<"$out"
+}
+
+check_output "first touches of anonymous memory are writes" "w 0,w 1,r 0" \
+	string "cyclic:size=$((2 * page)),refs=3"
+check_output "those of a file are not" "r 0,r 1,r 0" \
+	string "cyclic:size=$((2 * page)),refs=3,memory=file"
+
+echo "7 0 1 7:w 0" >"$tmp/a,b.txt"
+check_output "a replay keeps small page numbers" "w 7,w 0,w 1,w 7,r 0" \
+	string "replay:trace=$tmp/a\\,b.txt"
+printf '7fff0000 R\n00401000 R\n7fff0abc R\n' >"$tmp/addresses"
+check_output "a replay packs addresses in order, and can repeat" "w 1,w 0,r 1,r 1" \
+	string "replay:trace=$tmp/addresses,refs=4"
+
+printf '\xef\xbb\xbf# Two phases\r\nsequential:size=1M\r\nzipf:refs=5000,write=20%%\r\n' >"$tmp/phases"
+run vmlabctl load --json -o "$tmp/run" "@$tmp/phases"
+check_eq "a line for the start and for each phase" "start phase end" \
+	"$(jq -r .event <<<"$out" | paste -sd' ')"
+check_eq "every reference is made" $((1048576 / page + 5000)) "$(last references)"
+check "a run writes the string of a dry run" cmp "$tmp/run" <(vmlabctl load --dry-run "@$tmp/phases")
+check_eq "sim reads the string" $((1048576 / page)) \
+	"$(vmlabctl sim --json --policy lru --frames 9999 "$tmp/run" | jq .faults)"
+
+for keys in memory=shared "memory=file,dir=$tmp" threads=4; do
+	run vmlabctl load --json "hotcold:size=2M,refs=200000,write=0.3,$keys"
+	check_eq "${keys%%,*} runs, and finds its data whole" "0 200000" "$status $(last references)"
+done
+
+run vmlabctl load --json uniform:size=1M,refs=100,rate=1000
+check "a rate is never beaten" test "$(last elapsed_ns)" -ge 100000000
+run vmlabctl load --json -o "$tmp/run" uniform:size=1M,rate=10000,time=50ms
+check_eq "time ends a run, and its string there" "$(last references)" "$(wc -l <"$tmp/run")"
+
+vmlabctl load --json --wait --hold sequential:size=1M >"$tmp/events" &
+pid=$!
+wait_for grep -q start "$tmp/events"
+range=$(jq -r .range "$tmp/events")
+check "the range is a mapping of its own" grep -q "^${range//0x/} rw-p" /proc/$pid/maps
+kill -USR1 $pid
+wait_for grep -q '"end"' "$tmp/events"
+check "--hold keeps the memory" grep -q "^${range//0x/} rw-p" /proc/$pid/maps
+kill -TERM $pid
+wait $pid
+check_eq "SIGTERM is a normal end" 0 $?
+
+echo precious >"$tmp/kept"
+check_error "a file cannot be made" 1 "dir=" \
+	vmlabctl load -o "$tmp/kept" "zipf:memory=file,dir=$tmp/none"
+check_eq "a failure keeps the old output" "precious" "$(cat "$tmp"/kept*)"
+check_error "a full disk" 1 "No space" vmlabctl load --dry-run -o /dev/full zipf
+check_error "a wrong spec is wrong usage" 2 "no key 'sise'" vmlabctl load zipf:sise=1M
+check_error "a dry run must end" 2 "refs=N" vmlabctl load --dry-run zipf:refs=forever
+check_error "no file of phases" 1 "cannot open" vmlabctl load "@$tmp/none"
+
+check_error "compare needs a subject" 2 "one of" vmlabctl compare --memory 1M
+check_error "compare takes only one" 2 "one of" vmlabctl compare --memory 1M --workload zipf -- true
+check_error "compare needs a limit" 2 "--memory" vmlabctl compare --workload zipf
+check_error "a limit without its unit" 2 "16B" vmlabctl compare --memory 16 --workload zipf
+check_error "a command without --" 2 "after '--'" vmlabctl compare --memory 1M true
+check_error "a process is not limited" 2 "only looked at" vmlabctl compare --memory 1M 1
+
+finish
