@@ -45,7 +45,6 @@ lint:
 
 demo:
 	@scripts/deps tools vm demo
-	@scripts/vm --kernel $(KERNEL) -- true </dev/null
 	@scripts/demo
 
 # CACHESIM names libCacheSim's cachesim, to compare the simulator with.

@@ -31,8 +31,8 @@ install: tools
 # Scripts and their data from the source, programs and the kernel's runner from the build.
 install-selftests: selftests
 	install -d '$(SELFTESTS)/kselftest' '$(DEST)/lib/vmlab/tools'
-	tar -c -C selftests --exclude='*.[ch]' --exclude='.*' --exclude=Makefile \
-		--exclude=vm --exclude=install $(notdir $(wildcard selftests/*)) | \
+	tar -c -C selftests --exclude='*.[ch]' --exclude='.*' \
+		$(filter-out Makefile bench fuzz install vm,$(notdir $(wildcard selftests/*))) | \
 		tar -x -C '$(SELFTESTS)' --no-same-owner
 	for program in $(basename $(wildcard $(patsubst %,selftests/%/*.c,host guest helpers))); do \
 		install -D build/$$program '$(DEST)/lib/vmlab/'$$program || exit; \
@@ -41,6 +41,7 @@ install-selftests: selftests
 	install -t '$(SELFTESTS)/kselftest' -m 644 build/selftests/kselftest/ktap_helpers.sh
 	find '$(SELFTESTS)' -type d -empty -delete
 	ln -sfn ../../../share/vmlab/bpftrace '$(DEST)/lib/vmlab/tools/bpftrace'
+	ln -sfn ../../share/doc/vmlab '$(DEST)/lib/vmlab/Documentation'
 
 uninstall:
 	rm -f '$(DEST)/bin/vmlabctl' '$(DEST)/include/vmlab.h' '$(MAN_PAGE)' '$(COMPLETION)'
