@@ -1,0 +1,304 @@
+// SPDX-License-Identifier: GPL-2.0
+/* A tick costs what is hot, and what it skips does not make it wrong. Counts here, never times. */
+#include <sys/syscall.h>
+#include <sys/uio.h>
+
+#include "kselftest_harness.h"
+#include "must.h"
+#include "probe.h"
+#include "procfs.h"
+#include "puppet.h"
+
+#define TABLES 32
+
+TEST(an_idle_process_costs_no_walk_and_no_flush)
+{
+	struct pageset set = map_anon(2000);
+	struct puppet puppet = puppet_start();
+	struct probe probe = probe_manual(puppet.pid, set);
+	struct vmlab_tick tick;
+
+	puppet_run(puppet, set_write, set);
+	tick = probe_tick(probe);
+	EXPECT_FALSE(tick.flags & VMLAB_TICK_IDLE);
+	EXPECT_EQ(1, tick.tlb_flushes);
+
+	must_become((tick = probe_tick(probe)).flags & VMLAB_TICK_IDLE);
+	EXPECT_EQ(0, tick.tables_read + tick.tlb_flushes + tick.accessed_pages);
+	EXPECT_EQ(set.count, tick.resident_pages);
+	EXPECT_EQ(set.count, tick.dirty_pages);
+
+	puppet_run(puppet, set_read, slice(set, 0, 1));
+	EXPECT_EQ(1, probe_tick(probe).accessed_pages);
+	puppet_run(puppet, set_read, NO_PAGES);
+	EXPECT_EQ(0, probe_tick(probe).tlb_flushes);
+	puppet_end(puppet);
+}
+
+/* Half of each table is resident, and none has been used for some ticks. */
+FIXTURE(cold) {
+	struct pageset set;
+	struct pageset hole;
+	struct puppet puppet;
+	struct probe probe;
+	u64 resident_pages;
+};
+
+FIXTURE_SETUP(cold)
+{
+	self->set = map_anon(TABLES * TABLE_PAGES);
+	self->hole = slice(self->set, 5 * TABLE_PAGES + TABLE_PAGES / 2, 20);
+	self->resident_pages = self->set.count / 2;
+	self->puppet = puppet_start();
+	self->probe = probe_manual(self->puppet.pid, self->set);
+	for (size_t i = 0; i < TABLES; i++)
+		puppet_run(self->puppet, set_write,
+			   slice(self->set, i * TABLE_PAGES, TABLE_PAGES / 2));
+	for (int i = 0; i < 4; i++) {
+		puppet_run(self->puppet, set_read, NO_PAGES);
+		probe_tick(self->probe);
+	}
+}
+
+FIXTURE_TEARDOWN(cold)
+{
+	puppet_end(self->puppet);
+}
+
+TEST_F(cold, tables_are_skipped)
+{
+	u64 fewest = TABLES;
+
+	for (int i = 0; i < 5; i++) {
+		struct vmlab_tick tick;
+
+		puppet_run(self->puppet, set_read, slice(self->set, 3 * TABLE_PAGES, 10));
+		tick = probe_tick(self->probe);
+		EXPECT_EQ(10, tick.accessed_pages);
+		EXPECT_EQ(self->resident_pages, tick.resident_pages);
+		/* Compaction may move a page at any time, and then its table is read. */
+		fewest = min_u64(fewest, tick.tables_read);
+	}
+#ifdef __x86_64__
+	EXPECT_EQ(1, fewest);
+#else
+	EXPECT_LE(1, fewest);
+#endif
+}
+
+TEST_F(cold, a_page_touched_again_is_noticed)
+{
+	for (size_t i = 0; i < TABLES; i++) {
+		puppet_run(self->puppet, set_read, slice(self->set, i * TABLE_PAGES + i, 1));
+		ASSERT_EQ(1, probe_tick(self->probe).accessed_pages);
+	}
+	EXPECT_EQ(0x80, probe_page(self->probe, page_at(self->set, 31 * TABLE_PAGES + 31)).aging);
+}
+
+static int remote_advise(pid_t pid, struct pageset set, int advice)
+{
+	struct iovec range = { set.base, set_bytes(set) };
+	int pidfd = syscall(SYS_pidfd_open, pid, 0);
+	long done = syscall(SYS_process_madvise, pidfd, &range, 1, advice, 0);
+
+	close(pidfd);
+	return done < 0 ? errno : 0;
+}
+
+/* The process sleeps throughout. */
+TEST_F(cold, an_eviction_is_noticed)
+{
+	struct pageset victims = slice(self->set, 7 * TABLE_PAGES + 3, 50);
+	struct vmlab_tick tick;
+
+	must_become(probe_tick(self->probe).flags & VMLAB_TICK_IDLE);
+	drain_lru();
+	must_become(!remote_advise(self->puppet.pid, victims, MADV_PAGEOUT) &&
+		    !pagemap_count(self->puppet.pid, victims, PAGEMAP_PRESENT));
+	tick = probe_tick(self->probe);
+	EXPECT_EQ(50, tick.swapped_pages);
+	EXPECT_EQ(self->resident_pages - 50, tick.resident_pages);
+}
+
+static void map_populated(struct pageset set)
+{
+	map_over(set, MAP_PRIVATE | MAP_POPULATE, -1);
+}
+
+static void lock(struct pageset set)
+{
+	must(!mlock(set.base, set_bytes(set)));
+}
+
+TEST_F(cold, map_populate_is_noticed)
+{
+	puppet_run(self->puppet, map_populated, self->hole);
+	EXPECT_EQ(self->resident_pages + 20, probe_tick(self->probe).resident_pages);
+}
+
+TEST_F(cold, mlock_is_noticed)
+{
+	puppet_run(self->puppet, lock, self->hole);
+	EXPECT_EQ(self->resident_pages + 20, probe_tick(self->probe).resident_pages);
+}
+
+static void write_remotely(pid_t pid, struct pageset set)
+{
+	struct iovec local = { xcalloc(1, set_bytes(set)), set_bytes(set) };
+	struct iovec remote = { set.base, set_bytes(set) };
+
+	must(process_vm_writev(pid, &local, 1, &remote, 1, 0) == (ssize_t)set_bytes(set));
+	free(local.iov_base);
+}
+
+TEST_F(cold, a_write_by_another_process_is_noticed)
+{
+	must_become(probe_tick(self->probe).flags & VMLAB_TICK_IDLE);
+	write_remotely(self->puppet.pid, self->hole);
+	EXPECT_EQ(self->resident_pages + 20, probe_tick(self->probe).resident_pages);
+}
+
+/* One page comes and one goes, so the process's own count of resident pages stands still. */
+TEST_F(cold, an_exchange_is_noticed)
+{
+	struct vmlab_tick tick;
+
+	puppet_run(self->puppet, set_unmap, slice(self->set, 0, self->hole.count));
+	puppet_run(self->puppet, lock, self->hole);
+	tick = probe_tick(self->probe);
+	EXPECT_EQ(self->resident_pages, tick.resident_pages);
+	EXPECT_TRUE(record_page(probe_seek(self->probe, tick.tick), self->hole.base).resident);
+}
+
+TEST_F(cold, a_swap_in_by_another_process_is_noticed)
+{
+	struct pageset victims = slice(self->set, 9 * TABLE_PAGES, 8);
+
+	puppet_run(self->puppet, set_evict, victims);
+	must_become(probe_tick(self->probe).flags & VMLAB_TICK_IDLE);
+	EXPECT_EQ(8, probe_tick(self->probe).swapped_pages);
+	write_remotely(self->puppet.pid, victims);
+	EXPECT_EQ(0, probe_tick(self->probe).swapped_pages);
+}
+
+static void migrate_and_return(struct pageset set)
+{
+	if (set_migrate(set, 1))
+		set_migrate(set, 0);
+}
+
+/* A scan that meets a page in transit cannot see its dirty bit, nor is it told of its return. */
+TEST_F(cold, migration_leaves_the_counts_right)
+{
+	struct probe timer = probe_attach(self->puppet.pid,
+					  timer_config(self->set, VMLAB_MIN_INTERVAL_NS));
+
+	for (size_t i = 0; i < 4; i++) {
+		struct vmlab_tick tick;
+
+		puppet_run(self->puppet, migrate_and_return,
+			   slice(self->set, i * TABLE_PAGES, TABLE_PAGES / 2));
+		tick = probe_tick(timer);
+		EXPECT_EQ(self->resident_pages, tick.resident_pages);
+		EXPECT_EQ(self->resident_pages, tick.dirty_pages);
+		EXPECT_EQ(0, tick.curve_pages[EVER]);
+	}
+}
+
+FIXTURE(state) {};
+FIXTURE_SETUP(state) {}
+FIXTURE_TEARDOWN(state) {}
+
+FIXTURE_VARIANT(state) {
+	u64 bytes;
+	int ticks;
+	u64 limit_bytes;
+};
+
+/* Each tick of last use has a cost of its own, up to a bound that does not grow with the memory. */
+FIXTURE_VARIANT_ADD(state, many_ticks) { 32 * MIB, 3000, 32 * MIB * 24 / 10000 + 72 * KIB };
+FIXTURE_VARIANT_ADD(state, much_memory) { 256 * MIB, 20, 256 * MIB / 400 };
+
+TEST_F(state, is_small_at_its_worst)
+{
+	struct pageset set = map_anon(variant->bytes / PAGE_BYTES);
+	struct vmlab_config config = manual_config(set);
+	struct probe probe;
+
+	config.flags &= ~VMLAB_WATCH_SPANS;
+	probe = probe_attach(getpid(), config);
+	set_advise(set, MADV_POPULATE_WRITE);
+	probe_tick(probe);
+	/* No page has the history of the pages around it, and each tick is some page's last. */
+	set_read(every(set, 3));
+	for (int i = 0; i < variant->ticks; i++) {
+		set_read(slice(set, i, 1));
+		ASSERT_GE(variant->limit_bytes, probe_tick(probe).state_bytes);
+	}
+	TH_LOG("%llu bytes for %zu pages", probe_tick(probe).state_bytes, set.count);
+}
+
+TEST(state_is_freed_with_the_memory)
+{
+	struct pageset set = map_anon(64 * TABLE_PAGES);
+	struct probe probe = probe_self(set);
+	u64 empty_bytes = probe_tick(probe).state_bytes, full_bytes;
+
+	set_write(every(set, 16));
+	full_bytes = probe_tick(probe).state_bytes;
+	ASSERT_LT(empty_bytes, full_bytes);
+	set_unmap(set);
+	probe_tick(probe);
+	EXPECT_GE(empty_bytes + (full_bytes - empty_bytes) / 8, probe_tick(probe).state_bytes);
+}
+
+TEST(a_reservation_of_16_tib)
+{
+	struct pageset set = map_anon((16ULL << 40) / PAGE_BYTES), used = every(set, set.count / 8);
+	struct probe probe = probe_self(set);
+	struct vmlab_tick tick;
+
+	for (int i = 0; i < 3; i++) {
+		set_write(used);
+		tick = probe_tick(probe);
+		EXPECT_EQ(8, tick.accessed_pages);
+		EXPECT_EQ(8, tick.tables_read);
+		EXPECT_GE(256 * KIB, tick.state_bytes);
+	}
+	EXPECT_EQ(8, probe_usage(probe, set).resident_pages);
+	TH_LOG("%llu bytes, %llu ns", tick.state_bytes, tick.scan_ns);
+}
+
+TEST(the_budget_stretches_the_interval)
+{
+	struct pageset set = map_anon(4000);
+	struct vmlab_config config = timer_config(set, VMLAB_MIN_INTERVAL_NS);
+	struct vmlab_tick tick, next;
+	struct probe probe;
+
+	/* No scan of these takes under a microsecond, so none fits in the interval. */
+	config.budget_ppm = 100;
+	config.flags = VMLAB_WATCH_MANUAL;
+	set_write(set);
+	probe = probe_attach(getpid(), config);
+	set_read(set);
+	config.flags = 0;
+	probe_tune(probe, config);
+	tick = probe_tick(probe);
+	EXPECT_LT(VMLAB_MIN_INTERVAL_NS, tick.interval_ns);
+
+	config.budget_ppm = 20000;
+	probe_tune(probe, config);
+	tick = probe_seek(probe, probe_tick(probe).tick + 1).head.tick;
+	for (int i = 0; i < 5; i++, tick = next) {
+		set_read(set);
+		next = probe_next(probe).head.tick;
+		EXPECT_LE(tick.interval_ns / 2, next.elapsed_ns);
+	}
+
+	config.budget_ppm = 0;
+	probe_tune(probe, config);
+	EXPECT_EQ(VMLAB_MIN_INTERVAL_NS, probe_tick(probe).interval_ns);
+}
+
+TEST_HARNESS_MAIN

@@ -1,0 +1,174 @@
+// SPDX-License-Identifier: GPL-2.0
+/* Watching changes neither a program's data nor what reclaim thinks of its pages. */
+#include <fcntl.h>
+
+#include "kselftest_harness.h"
+#include "lib/cgroup.h"
+#include "lib/system.h"
+#include "must.h"
+#include "probe.h"
+#include "procfs.h"
+#include "puppet.h"
+
+/* If a dirty bit were lost, eviction would drop the page, and the old data would come back. */
+TEST(dirty_bits_survive_in_a_file)
+{
+	int fd = scratch_file(600);
+	struct pageset set = map_file(600, MAP_SHARED, fd);
+	struct probe probe = probe_self(set);
+
+	for (u64 round = 1; round <= 3; round++) {
+		set_write(set);
+		probe_tick(probe);
+		probe_tick(probe);
+		ASSERT_EQ(0, msync(set.base, set_bytes(set), MS_SYNC));
+		set_evict(set);
+		ASSERT_EQ(0, posix_fadvise(fd, 0, 0, POSIX_FADV_DONTNEED));
+		ASSERT_TRUE(set_holds(set, round));
+	}
+}
+
+/* After MADV_FREE the entry's dirty bit is all that keeps a page from being thrown away. */
+TEST(dirty_bits_survive_madv_free)
+{
+	struct pageset set = map_thp(2);
+	struct probe probe;
+
+	set_write(map_over(slice(set, 0, TABLE_PAGES), MAP_PRIVATE, -1));
+	probe = probe_self(set);
+	drain_lru();
+	set_advise(set, MADV_FREE);
+	set_write(set);
+	for (int i = 0; i < 3; i++)
+		EXPECT_EQ(set.count, probe_tick(probe).dirty_pages);
+	close(probe.fd);
+	set_evict(set);
+	EXPECT_TRUE(set_holds(set, 2));
+}
+
+/* The hardware sets the dirty bit while the module clears the accessed bit beside it. */
+TEST(dirty_bits_survive_a_race)
+{
+	struct pageset set = map_anon(64);
+	struct probe probe;
+
+	set_write(set);
+	probe = probe_attach(getpid(), timer_config(set, VMLAB_MIN_INTERVAL_NS));
+	while (probe_next(probe).head.tick.tick < 300) {
+		set_advise(set, MADV_FREE);
+		set_read(set);
+		set_write(set);
+		ASSERT_EQ(set.count, probe_usage(probe, set).dirty_pages);
+	}
+}
+
+static void forget_references(void)
+{
+	must(!file_put("/proc/self/clear_refs", "1"));
+}
+
+static u64 referenced(struct pageset set)
+{
+	return smaps_pages(getpid(), set.base, "Referenced:");
+}
+
+TEST(accessed_bits_return_to_the_tables_on_detach)
+{
+	struct pageset set = map_anon(1500), huge = map_thp(2);
+	struct probe first, second;
+
+	set_write(set);
+	forget_references();
+	set_read(slice(set, 0, 100));
+	first = probe_self(NO_PAGES);
+	second = probe_self(set);
+	set_read(slice(set, 1000, 200));
+	set_read(slice(huge, 0, 1));
+	probe_tick(first);
+	probe_tick(first);
+	EXPECT_EQ(0, referenced(set) + referenced(huge));
+	probe_detach(first);
+	EXPECT_EQ(200, probe_tick(second).accessed_pages);
+	probe_detach(second);
+	EXPECT_EQ(300, referenced(set));
+	EXPECT_EQ(TABLE_PAGES, referenced(huge));
+}
+
+TEST(a_watch_leaves_the_tables_outside_its_range)
+{
+	struct pageset set = map_anon(3 * TABLE_PAGES);
+	struct probe probe = probe_self(slice(set, TABLE_PAGES, TABLE_PAGES));
+
+	set_write(set);
+	probe_tick(probe);
+	EXPECT_EQ(2 * TABLE_PAGES, referenced(set));
+}
+
+FIXTURE(reclaim) {
+	struct cgroup *cgroup;
+};
+
+FIXTURE_VARIANT(reclaim) {
+	enum system_lru lru;
+};
+
+FIXTURE_VARIANT_ADD(reclaim, classic) { SYSTEM_LRU_CLASSIC };
+FIXTURE_VARIANT_ADD(reclaim, mglru) { SYSTEM_LRU_MGLRU };
+
+FIXTURE_SETUP(reclaim)
+{
+	ASSERT_EQ(0, system_set_lru(variant->lru));
+	self->cgroup = cgroup_create();
+	ASSERT_NE(NULL, self->cgroup);
+}
+
+FIXTURE_TEARDOWN(reclaim)
+{
+	undo_to(0);
+}
+
+static void write_and_cool(struct pageset set)
+{
+	set_write(set);
+	drain_lru();
+	forget_references();
+}
+
+/*
+ * The hot pages lie evenly among the cold ones, and only their accessed bits tell them apart.
+ * The module has taken those bits, so a sampler that kept them would lose one hot page in four.
+ */
+TEST_F(reclaim, spares_the_hot_set)
+{
+	struct pageset set = map_anon(4096), hot = every(set, 4);
+	struct puppet puppet = puppet_start();
+	struct vmlab_tick tick;
+	struct probe probe;
+
+	ASSERT_EQ(0, cgroup_add(self->cgroup, puppet.pid));
+	puppet_run(puppet, write_and_cool, set);
+	/* Until MGLRU has aged, all pages are in the youngest generation, used or not. */
+	must_become(cgroup_limit(self->cgroup, "memory.reclaim", 64 * PAGE_BYTES) <= 0 &&
+		    pagemap_count(puppet.pid, set, PAGEMAP_SWAPPED));
+	probe = probe_manual(puppet.pid, set);
+	puppet_run(puppet, set_read, hot);
+	tick = probe_tick(probe);
+	ASSERT_EQ(hot.count, tick.accessed_pages);
+	ASSERT_EQ(0, tick.reclaim_checks);
+	ASSERT_GT(hot.count / 8, smaps_pages(puppet.pid, set.base, "Referenced:"));
+
+	while (pagemap_count(puppet.pid, set, PAGEMAP_SWAPPED) < set.count / 4)
+		cgroup_limit(self->cgroup, "memory.reclaim", 256 * PAGE_BYTES);
+	EXPECT_EQ(hot.count, pagemap_count(puppet.pid, hot, PAGEMAP_PRESENT));
+	tick = probe_tick(probe);
+	EXPECT_LT(0, tick.reclaim_checks);
+	EXPECT_EQ(pagemap_count(puppet.pid, set, PAGEMAP_SWAPPED), tick.swapped_pages);
+	EXPECT_EQ(0, tick.accessed_pages);
+
+	/* Each bit is given back once: what is no longer used can still be evicted. */
+	must_become(cgroup_limit(self->cgroup, "memory.reclaim", MIB) <= 0 &&
+		    pagemap_count(puppet.pid, hot, PAGEMAP_PRESENT) < hot.count / 2);
+	puppet_end(puppet);
+}
+
+TEST_HARNESS_MAIN

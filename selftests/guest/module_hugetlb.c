@@ -1,0 +1,120 @@
+// SPDX-License-Identifier: GPL-2.0
+/* Hugetlb pages, at each level that can hold one, count in base pages. */
+#include "kselftest_harness.h"
+#include "lib/undo.h"
+#include "must.h"
+#include "probe.h"
+#include "procfs.h"
+#include "puppet.h"
+
+FIXTURE(hugetlb) {
+	size_t huge_pages;
+	struct pageset set;
+};
+
+FIXTURE_VARIANT(hugetlb) {
+	size_t entries;		/* that one page takes */
+	int level;		/* of those entries; 0 is the last */
+	size_t count;
+	int flags;
+};
+
+FIXTURE_VARIANT_ADD(hugetlb, pmd_private) { 1, 1, 3, MAP_PRIVATE };
+FIXTURE_VARIANT_ADD(hugetlb, pmd_shared) { 1, 1, 3, MAP_SHARED };
+FIXTURE_VARIANT_ADD(hugetlb, pud) { 1, 2, 1, MAP_PRIVATE };
+#ifdef __aarch64__
+FIXTURE_VARIANT_ADD(hugetlb, contiguous_ptes) { 16, 0, 3, MAP_PRIVATE };
+FIXTURE_VARIANT_ADD(hugetlb, contiguous_pmds) { 16, 1, 2, MAP_PRIVATE };
+#endif
+
+FIXTURE_SETUP(hugetlb)
+{
+	self->huge_pages = variant->entries;
+	for (int i = 0; i < variant->level; i++)
+		self->huge_pages *= TABLE_PAGES;
+	if (!hugetlb_reserve(self->huge_pages, variant->count))
+		return;
+	self->set = map_hugetlb(map_reserve(variant->count * self->huge_pages, self->huge_pages),
+				self->huge_pages, variant->flags);
+}
+
+FIXTURE_TEARDOWN(hugetlb)
+{
+	if (self->set.count)
+		set_unmap(self->set);
+	undo_to(0);
+}
+
+TEST_F(hugetlb, is_sampled)
+{
+	struct pageset set = self->set, last;
+	struct vmlab_tick tick;
+	struct probe probe;
+
+	if (!set.count)
+		SKIP(return, "no free pages of this size; reserve one when booting");
+	last = slice(set, set.count - 1, 1);
+	probe = probe_self(set);
+	EXPECT_EQ(0, probe_tick(probe).resident_pages);
+	set_write(every(set, self->huge_pages));
+	tick = probe_tick(probe);
+	EXPECT_EQ(smaps_pages(getpid(), set.base, "Private_Hugetlb:") +
+		  smaps_pages(getpid(), set.base, "Shared_Hugetlb:"), tick.resident_pages);
+	EXPECT_EQ(set.count, tick.huge_pages);
+	EXPECT_EQ(set.count, tick.accessed_pages);
+	EXPECT_EQ(set.count, tick.dirty_pages);
+	for (int i = 0; i < 3; i++) {
+		set_read(last);
+		tick = probe_tick(probe);
+		EXPECT_EQ(self->huge_pages, tick.accessed_pages);
+		EXPECT_EQ(self->huge_pages, tick.huge_accessed_pages);
+	}
+	EXPECT_EQ(0, probe_tick(probe).accessed_pages);
+	EXPECT_EQ(4, probe_page(probe, last.base).nfu);
+	EXPECT_EQ(set.count, probe_usage(probe, set).list_pages[VMLAB_LIST_NONE]);
+	EXPECT_TRUE(probe_mapping(probe, set.base).flags & VMLAB_MAP_HUGETLB);
+	EXPECT_TRUE(set_holds(every(set, self->huge_pages), 1));
+
+	map_over(set, MAP_PRIVATE | MAP_NORESERVE, -1);
+	tick = probe_tick(probe);
+	EXPECT_EQ(0, tick.resident_pages + tick.wss_pages);
+}
+
+FIXTURE(shared_table) {};
+FIXTURE_SETUP(shared_table) {}
+
+FIXTURE_TEARDOWN(shared_table)
+{
+	undo_to(0);
+}
+
+/* Processes that share a whole PUD entry's worth of hugetlb share the PMD table under it. */
+TEST_F(shared_table, outlives_one_of_its_users)
+{
+	const size_t pud_pages = TABLE_PAGES * TABLE_PAGES;
+	struct pageset set, used;
+	struct puppet other;
+	struct probe probe;
+
+	ASSERT_TRUE(hugetlb_reserve(TABLE_PAGES, 2));
+	set = map_hugetlb(map_reserve(pud_pages, pud_pages), TABLE_PAGES,
+			  MAP_SHARED | MAP_NORESERVE);
+	used = slice(every(set, TABLE_PAGES), 0, 2);
+	other = puppet_start();
+	puppet_run(other, set_write, used);
+	set_write(used);
+	probe = probe_manual(other.pid, set);
+	for (int i = 0; i < 3; i++) {
+		set_read(used);
+		probe_tick(probe);
+		puppet_run(other, set_read, used);
+		EXPECT_EQ(2 * TABLE_PAGES, probe_tick(probe).accessed_pages);
+	}
+	puppet_run(other, set_unmap, set);
+	EXPECT_EQ(0, probe_tick(probe).resident_pages);
+	puppet_end(other);
+	EXPECT_TRUE(set_holds(used, 2));
+	set_unmap(set);
+}
+
+TEST_HARNESS_MAIN

@@ -1,0 +1,135 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * usage: vmlab-stress SECONDS SEED [COMMAND...]
+ *
+ * Runs targets and observers (stress.h) and reloads the module, for SECONDS and then until each
+ * thing has happened at least once. COMMAND's processes are targets too. Prints the counts.
+ */
+#include <signal.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <sys/wait.h>
+
+#include "lib/system.h"
+#include "must.h"
+#include "probe.h"
+#include "procfs.h"
+#include "stress.h"
+
+#define PATIENCE_NS (600 * NSEC_PER_SEC)
+
+static void reload(struct stress *stress, struct rng *rng)
+{
+	usleep(1000 * (500 + rng_below(rng, stress->count.reload < 3 ? 2000 : 20000)));
+	/* It is refused while an observer has a file open. */
+	while (module_unload())
+		usleep(2000);
+	module_load();
+	stress->count.reload++;
+}
+
+static void switch_lru(struct stress *stress, struct rng *rng)
+{
+	usleep(1000 * (1000 + rng_below(rng, 2000)));
+	must(!file_put("/sys/kernel/mm/lru_gen/enabled", rng_below(rng, 2) ? "y" : "n"));
+}
+
+static void (*const roles[])(struct stress *stress, struct rng *rng) = {
+	stress_target, stress_target, stress_target, stress_device, stress_debugfs, stress_netlink,
+	reload, switch_lru,
+};
+
+static pid_t start_role(struct stress *stress, size_t role, u64 seed)
+{
+	struct rng rng = { seed };
+	pid_t pid = fork();
+
+	must(pid >= 0);
+	if (pid)
+		return pid;
+	while (!stress->stop) {
+		roles[role](stress, &rng);
+		usleep(20000);
+	}
+	_exit(0);
+}
+
+static bool all_happened(struct stress *stress)
+{
+#define HAPPENED(name) && stress->count.name
+	return true STRESS_COUNTERS(HAPPENED);
+}
+
+static struct stress *set_up(void)
+{
+	const size_t pud_pages = TABLE_PAGES * TABLE_PAGES;
+	struct stress *stress = (struct stress *)map_shmem(1).base;
+	enum system_lru lru = system_lru();
+	struct pageset hugetlb;
+
+	/* There and back, so that the undo log holds the first value. */
+	must(!system_set_lru(!lru) && !system_set_lru(lru));
+	must(hugetlb_reserve(TABLE_PAGES, 2));
+	hugetlb = map_hugetlb(map_reserve(pud_pages, pud_pages), TABLE_PAGES,
+			      MAP_SHARED | MAP_NORESERVE);
+	stress->hugetlb = slice(every(hugetlb, TABLE_PAGES), 0, 2);
+	stress->targets = cgroup_create();
+	stress->too_small = cgroup_create();
+	must(stress->targets && stress->too_small);
+	must(!cgroup_limit(stress->too_small, "memory.max", 4 * MIB));
+	must(!cgroup_limit(stress->too_small, "memory.swap.max", 0));
+	return stress;
+}
+
+/* Starts a new target for each that ends. Returns how many processes failed. */
+static int supervise(struct stress *stress, struct rng *rng, u64 end_ns)
+{
+	size_t running = ARRAY_SIZE(roles);
+	int failures = 0, status;
+	pid_t pids[ARRAY_SIZE(roles)];
+
+	for (size_t i = 0; i < running; i++)
+		pids[i] = start_role(stress, i, rng_next(rng));
+	while (running) {
+		if (failures || now_ns() > end_ns + (all_happened(stress) ? 0 : PATIENCE_NS))
+			stress->stop = true;
+		usleep(50000);
+		for (size_t i = 0; i < ARRAY_SIZE(roles); i++) {
+			if (!pids[i] || waitpid(pids[i], &status, WNOHANG) <= 0)
+				continue;
+			if (status)
+				fprintf(stderr, "role %zu ended with status %#x\n", i, status);
+			failures += !!status;
+			pids[i] = stress->stop ? 0 : start_role(stress, i, rng_next(rng));
+			running -= !pids[i];
+		}
+	}
+	return failures;
+}
+
+int main(int argc, char **argv)
+{
+	struct stress *stress;
+	int failures, status;
+	pid_t command = 0;
+	struct rng rng;
+
+	if (argc < 3) {
+		fprintf(stderr, "usage: vmlab-stress SECONDS SEED [COMMAND...]\n");
+		return 2;
+	}
+	rng.state = strtoull(argv[2], NULL, 0);
+	stress = set_up();
+	if (argc > 3) {
+		command = cgroup_spawn(stress->targets, argv + 3);
+		must(command > 0);
+	}
+	failures = supervise(stress, &rng, now_ns() + strtoull(argv[1], NULL, 0) * NSEC_PER_SEC);
+	if (command)
+		failures += waitpid(command, &status, 0) != command || status;
+
+#define PRINT(name) printf("%s %llu\n", #name, (u64)stress->count.name);
+	STRESS_COUNTERS(PRINT)
+	printf("failures %d\n", failures);
+	return failures || !all_happened(stress);
+}

@@ -1,0 +1,179 @@
+// SPDX-License-Identifier: GPL-2.0
+#include <errno.h>
+#include <fcntl.h>
+#include <linux/mempolicy.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <sys/syscall.h>
+
+#include "lib/system.h"
+#include "must.h"
+#include "pageset.h"
+#include "procfs.h"
+
+struct pageset map_reserve(size_t count, size_t align_pages)
+{
+	size_t align_bytes = align_pages * PAGE_BYTES;
+	char *area = mmap(NULL, count * PAGE_BYTES + 2 * align_bytes, PROT_NONE,
+			  MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
+
+	must(area != MAP_FAILED);
+	return (struct pageset){ area + align_bytes - (unsigned long)area % align_bytes, count, 1 };
+}
+
+struct pageset map_over(struct pageset set, int flags, int fd)
+{
+	flags |= MAP_FIXED | (fd < 0 ? MAP_ANONYMOUS : 0);
+	must(mmap(set.base, set_bytes(set), PROT_READ | PROT_WRITE, flags, fd, 0) == set.base);
+	set_advise(set, MADV_NOHUGEPAGE);
+	return set;
+}
+
+struct pageset map_file(size_t count, int flags, int fd)
+{
+	return map_over(map_reserve(count, TABLE_PAGES), flags, fd);
+}
+
+struct pageset map_anon(size_t count)
+{
+	return map_file(count, MAP_PRIVATE | MAP_NORESERVE, -1);
+}
+
+struct pageset map_shmem(size_t count)
+{
+	return map_file(count, MAP_SHARED, -1);
+}
+
+struct pageset map_thp(size_t huge_pages)
+{
+	struct pageset set = map_anon(huge_pages * TABLE_PAGES);
+
+	set_advise(set, MADV_HUGEPAGE);
+	set_write(set);
+	must_become(smaps_pages(getpid(), set.base, "AnonHugePages:") == set.count ||
+		    !madvise(set.base, set_bytes(set), MADV_COLLAPSE));
+	return set;
+}
+
+int scratch_file(size_t count)
+{
+	int fd = open("/var/tmp", O_TMPFILE | O_RDWR | O_CLOEXEC, 0600);
+	char *zeros = xcalloc(1, PAGE_BYTES);
+
+	must(fd >= 0);
+	while (count--)
+		must(write(fd, zeros, PAGE_BYTES) == (ssize_t)PAGE_BYTES);
+	must(!fsync(fd));
+	free(zeros);
+	return fd;
+}
+
+static volatile u64 *word_at(struct pageset set, size_t index)
+{
+	return (volatile u64 *)page_at(set, index);
+}
+
+void set_read(struct pageset set)
+{
+	for (size_t i = 0; i < set.count; i++)
+		(void)*word_at(set, i);
+}
+
+void set_write(struct pageset set)
+{
+	/* A store comes first, or a new page would take two faults, the first for the zero page. */
+	for (size_t i = 0; i < set.count; i++) {
+		volatile u64 *word = word_at(set, i);
+
+		word[1] = i;
+		word[0]++;
+	}
+}
+
+bool set_holds(struct pageset set, u64 writes)
+{
+	for (size_t i = 0; i < set.count; i++) {
+		if (*word_at(set, i) != writes)
+			return false;
+	}
+	return true;
+}
+
+void set_advise(struct pageset set, int advice)
+{
+	must(!madvise(set.base, set_bytes(set), advice));
+}
+
+void set_unmap(struct pageset set)
+{
+	must(!munmap(set.base, set_bytes(set)));
+}
+
+void drain_lru(void)
+{
+	int node = 0, status;
+
+	/* The kernel drains the batches before it looks at the (empty) list of pages. */
+	must(!syscall(SYS_move_pages, 0, 0, NULL, &node, &status, 0));
+}
+
+static bool try_evict(struct pageset set)
+{
+	drain_lru();
+	set_advise(set, MADV_PAGEOUT);
+	return !pagemap_count(getpid(), set, PAGEMAP_PRESENT);
+}
+
+void set_evict(struct pageset set)
+{
+	must_become(try_evict(set));
+}
+
+int set_try_migrate(struct pageset set, int node)
+{
+	void **pages = xcalloc(set.count, sizeof(*pages));
+	int *nodes = xcalloc(2 * set.count, sizeof(*nodes)), *status = nodes + set.count;
+	long left;
+	int done;
+
+	for (size_t i = 0; i < set.count; i++) {
+		pages[i] = page_at(set, i);
+		nodes[i] = node;
+	}
+	left = syscall(SYS_move_pages, 0, set.count, pages, nodes, status, MPOL_MF_MOVE_ALL);
+	done = left < 0 && errno == ENODEV ? -1 : !left;
+	for (size_t i = 0; i < set.count && done > 0; i++)
+		done = status[i] == node;
+	free(pages);
+	free(nodes);
+	return done;
+}
+
+bool set_migrate(struct pageset set, int node)
+{
+	u64 since_ns = now_ns();
+	int done = set_try_migrate(set, node);
+
+	for (; !done; done = set_try_migrate(set, node))
+		must(must_pause(since_ns));
+	return done > 0;
+}
+
+bool hugetlb_reserve(size_t huge_pages, u64 count)
+{
+	char path[96], value[24];
+
+	snprintf(path, sizeof(path), "/sys/kernel/mm/hugepages/hugepages-%llukB/nr_hugepages",
+		 huge_pages * PAGE_BYTES / KIB);
+	snprintf(value, sizeof(value), "%llu", count);
+	if (access(path, F_OK))
+		return false;
+	return file_number(path, "") >= count ||
+	       (!system_set(path, value) && file_number(path, "") >= count);
+}
+
+struct pageset map_hugetlb(struct pageset area, size_t huge_pages, int flags)
+{
+	flags |= MAP_HUGETLB | __builtin_ctzl(huge_pages * PAGE_BYTES) << MAP_HUGE_SHIFT;
+	return map_over(area, flags, -1);
+}
