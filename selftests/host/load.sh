@@ -30,7 +30,7 @@ printf '7fff0000 R\n00401000 R\n7fff0abc R\n' >"$tmp/addresses"
 check_output "a replay packs addresses in order, and can repeat" "w 1,w 0,r 1,r 1" \
 	string "replay:trace=$tmp/addresses,refs=4"
 
-printf '\xef\xbb\xbf# Two phases\r\nsequential:size=1M\r\nzipf:refs=5000,write=20%%\r\n' >"$tmp/phases"
+printf '\xef\xbb\xbf# Two phases\r\nsequential:size=1M\rzipf:refs=5000,write=20%%\r\n' >"$tmp/phases"
 run vmlabctl load --json -o "$tmp/run" "@$tmp/phases"
 check_eq "a line for the start and for each phase" "start phase end" \
 	"$(jq -r .event <<<"$out" | paste -sd' ')"

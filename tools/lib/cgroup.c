@@ -1,6 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
 #include <fcntl.h>
-#include <mntent.h>
 #include <signal.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -12,6 +11,7 @@
 
 #include "lib/cgroup.h"
 #include "lib/error.h"
+#include "lib/mounts.h"
 #include "lib/system.h"
 
 #define REMOVE_TRIES		3000
@@ -51,21 +51,6 @@ int cgroup_limit(const struct cgroup *cgroup, const char *file, u64 bytes)
 	if (bytes != CGROUP_NO_LIMIT)
 		snprintf(text, sizeof(text), "%llu", bytes);
 	return cgroup_write(cgroup, file, text);
-}
-
-static char *find_root(void)
-{
-	FILE *mounts = setmntent("/proc/self/mounts", "re");
-	const struct mntent *mount;
-	char *path = NULL;
-
-	if (!mounts)
-		return NULL;
-	while (!path && (mount = getmntent(mounts)))
-		if (!strcmp(mount->mnt_type, "cgroup2"))
-			path = xstrdup(mount->mnt_dir);
-	endmntent(mounts);
-	return path;
 }
 
 static int enable_memory_controller(const struct cgroup *root)
@@ -117,7 +102,7 @@ static int make_directory(struct cgroup *cgroup, const struct cgroup *root)
 
 struct cgroup *cgroup_create(void)
 {
-	struct cgroup root = { find_root() }, *cgroup;
+	struct cgroup root = { mount_point("cgroup2") }, *cgroup;
 
 	if (!root.path) {
 		set_failure("cgroup version 2 is not mounted; mount it on /sys/fs/cgroup");

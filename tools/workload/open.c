@@ -93,6 +93,9 @@ static int read_spec(const char *path, char *text)
 		err = fail(EINVAL, "%s is not a list of phases: give UTF-8 text, a phase a line",
 			   path);
 	fclose(file);
+	for (char *at = text; !err && (at = strchr(at, '\r')); at++)
+		if (at[1] != '\n')
+			*at = '\n';
 	return err;
 }
 
