@@ -7,6 +7,7 @@
 #include "compare/measure.h"
 #include "compare/survey.h"
 #include "lib/diagnose.h"
+#include "lib/sort.h"
 #include "vmlabctl/compare.h"
 #include "vmlabctl/sim_settings.h"
 
@@ -86,7 +87,7 @@ static int compare_process(const char *word)
 	return err;
 }
 
-/* MGLRU now and then kills a process that it could have served. A workload can run again. */
+/* Linux now and then kills a process that would have fitted. A workload can run again. */
 static int measure(struct trial *trial, struct subject *subject, u64 memory_bytes)
 {
 	if (!subject->workload)
@@ -161,13 +162,6 @@ static int prepare_machine(const struct subject *subject)
 	return err;
 }
 
-static int by_size(const void *left, const void *right)
-{
-	const u64 *a = left, *b = right;
-
-	return (*a > *b) - (*a < *b);
-}
-
 static int compare_subject(struct subject *subject)
 {
 	struct comparison comparison = { .format = format, .policy_count = chosen.count };
@@ -175,7 +169,7 @@ static int compare_subject(struct subject *subject)
 
 	comparison.lru = system_lru();
 	comparison.results = xcalloc(sizes.count, sizeof(*comparison.results));
-	qsort(sizes.values, sizes.count, sizeof(u64), by_size);
+	sort_u64(sizes.values, sizes.count);
 	if (!status)
 		status = run_trials(&comparison, subject);
 	if (!undo_to(0) && !status)

@@ -6,19 +6,13 @@
 #include <unistd.h>
 
 #include "lib/error.h"
+#include "lib/sort.h"
 #include "sim/trace/open.h"
 #include "workload/workload.h"
 
 #define MAX_SPEC_BYTES	(4 * MIB)
 #define READ_ENTRIES	(1U << 16)
 #define SMALL_PAGES	4096
-
-static int by_number(const void *left, const void *right)
-{
-	const u64 *a = left, *b = right;
-
-	return (*a > *b) - (*a < *b);
-}
 
 /*
  * The place in memory of each page, by id. A trace of small numbers keeps them. Addresses and
@@ -31,7 +25,7 @@ static u32 *place_pages(const struct pages *pages, u64 *span_pages)
 	bool keep;
 
 	memcpy(sorted, pages->numbers, pages->count * sizeof(*sorted));
-	qsort(sorted, pages->count, sizeof(*sorted), by_number);
+	sort_u64(sorted, pages->count);
 	highest = sorted[pages->count - 1];
 	keep = highest < max_u64(2ULL * pages->count, SMALL_PAGES);
 	for (u32 rank = 0; rank < pages->count; rank++)

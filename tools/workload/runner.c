@@ -13,6 +13,7 @@
 
 #define BATCH_REFS		256
 #define LONGEST_SLEEP_NS	(50 * NSEC_PER_MSEC)	/* so that a stop is noticed soon */
+#define EAGER_COUNT_BYTES	(64 * MIB)
 #define NO_PAGE			(~0ULL)
 
 /* Threads share pages without locks: a page holds between @ended and @begun writes. */
@@ -188,8 +189,12 @@ struct runner *runner_open(const struct workload *workload)
 	}
 	runner->workload = workload;
 	runner->writes = xcalloc(workload->pages, sizeof(*runner->writes));
-	/* Fault the counts in now, so that a run has only the workload's faults and memory. */
-	explicit_bzero(runner->writes, workload->pages * sizeof(*runner->writes));
+	/*
+	 * Fault the counts in now, so that a run has only the workload's faults and memory. But a
+	 * vast workload is surely a sparse one, and all its counts might not fit.
+	 */
+	if (workload->pages * sizeof(*runner->writes) <= EAGER_COUNT_BYTES)
+		explicit_bzero(runner->writes, workload->pages * sizeof(*runner->writes));
 	atomic_init(&runner->corrupt_page, NO_PAGE);
 	return runner;
 }
