@@ -11,16 +11,19 @@
 #define __flatten __attribute__((flatten))
 
 /* How many references ahead a page's entry is fetched into the cache. */
-#define ENGINE_LOOKAHEAD 48
+#define ENGINE_LOOKAHEAD 96
 
 static __always_inline void engine_unmap(struct sim *sim, u32 frame)
 {
+	s32 *entry = &sim->table[sim->page_in[frame]];
 	bool modified = sim->bits[frame] & FRAME_M;
 
 	sim->counts.writebacks += modified;
 	if (unlikely(sim->dirty_links) && modified)
 		list_remove(&sim->dirty, sim->dirty_links, frame);
-	sim->table[sim->page_in[frame]] = sim->shadow;
+	/* Stores miss the cache one after another, but prefetches side by side. */
+	__builtin_prefetch(entry, 1);
+	*entry = sim->shadow;
 	sim->shadow = ENTRY_EVICTED;
 }
 
@@ -83,7 +86,7 @@ static __always_inline void engine_prefetch(struct sim *sim, const struct policy
 {
 	__builtin_prefetch(&sim->table[ref_page(refs[ENGINE_LOOKAHEAD])]);
 	if (policy->prefetch) {
-		s32 entry = sim->table[ref_page(refs[ENGINE_LOOKAHEAD / 4])];
+		s32 entry = sim->table[ref_page(refs[ENGINE_LOOKAHEAD / 8])];
 
 		policy->prefetch(sim, (entry < ENTRY_FRAME ? ENTRY_FRAME : entry) - ENTRY_FRAME);
 	}

@@ -3,7 +3,7 @@
 #include "sim/future.h"
 #include "sim/memory.h"
 
-#define LOOKAHEAD 64
+#define LOOKAHEAD 128
 
 int future_init(struct future *future, const struct ref_log *log, u32 pages)
 {

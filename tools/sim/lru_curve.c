@@ -13,7 +13,8 @@
 
 #define FAN		8
 #define MAX_LEVELS	9	/* FAN to this power, times 64, exceeds any line */
-#define LOOKAHEAD	16
+#define LOOKAHEAD	64
+#define BATCH		1024
 #define NOT_DIRTY	0
 
 /* For each child, the taken slots below its later siblings. One vector add updates them all. */
@@ -74,7 +75,7 @@ static u32 take_slot(struct lru_curve *curve)
 }
 
 /* Frees @slot. Returns how many slots were taken from it on. */
-static u32 free_slot(struct lru_curve *curve, u32 slot)
+static inline u32 free_slot(struct lru_curve *curve, u32 slot)
 {
 	size_t word = slot / 64, open = curve->next_slot / 64;
 	u32 distance = count_bits(curve->words[word] >> slot % 64);
@@ -191,6 +192,7 @@ static void count_writebacks(struct lru_curve *curve, struct stack_page *page, u
 	page->dirty_from = depth;
 }
 
+/* Returns the distance, which the caller must count. */
 static inline u32 add(struct lru_curve *curve, u32 ref)
 {
 	struct stack_page *page = &curve->pages[ref_page(ref)];
@@ -200,7 +202,6 @@ static inline u32 add(struct lru_curve *curve, u32 ref)
 		pack(curve);
 	if (likely(page->slot)) {
 		distance = free_slot(curve, page->slot);
-		curve->recent_hits[distance]++;
 		count_writebacks(curve, page, distance);
 	} else {
 		curve->distinct++;
@@ -214,18 +215,30 @@ static inline u32 add(struct lru_curve *curve, u32 ref)
 
 u32 lru_curve_add_one(struct lru_curve *curve, u32 ref)
 {
+	u32 distance;
+
 	reserve(curve, ref_page(ref) + 1);
-	return add(curve, ref);
+	distance = add(curve, ref);
+	curve->recent_hits[distance]++;
+	return distance;
 }
 
 void lru_curve_add(struct lru_curve *curve, const u32 *refs, size_t count, u32 pages)
 {
 	reserve(curve, pages);
-	for (size_t i = 0; i < count; i++) {
-		if (i + LOOKAHEAD < count && refs[i + LOOKAHEAD] != REF_TICK)
-			__builtin_prefetch(&curve->pages[ref_page(refs[i + LOOKAHEAD])]);
-		if (refs[i] != REF_TICK)
-			add(curve, refs[i]);
+	for (size_t start = 0; start < count; start += BATCH) {
+		size_t end = min_u64(start + BATCH, count);
+		u32 distances[BATCH];
+
+		for (size_t i = start; i < end; i++) {
+			if (i + LOOKAHEAD < count && refs[i + LOOKAHEAD] != REF_TICK)
+				__builtin_prefetch(&curve->pages[ref_page(refs[i + LOOKAHEAD])]);
+			distances[i - start] = refs[i] == REF_TICK ? 0 : add(curve, refs[i]);
+			__builtin_prefetch(&curve->recent_hits[distances[i - start]], 1, 2);
+		}
+		/* By now their counters have come from memory. That of distance 0 is never read. */
+		for (size_t i = start; i < end; i++)
+			curve->recent_hits[distances[i - start]]++;
 	}
 }
 

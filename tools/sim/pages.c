@@ -9,9 +9,9 @@
 #include "sim/memory.h"
 #include "sim/pages.h"
 
-/* How many look-ups wait for memory at once. */
-#define LOOKAHEAD	64
-#define RUN		1024
+/* How far ahead slots are fetched, into the second-level cache. Most are there already. */
+#define LOOKAHEAD	192
+#define RUN		2048
 
 struct page_slot {
 	u64 number;
@@ -37,8 +37,8 @@ static inline struct page_slot *probe(struct page_slot *slots, unsigned int bits
 /* A slot may lie across two cache lines. */
 static inline void prefetch_slot(const struct page_slot *slot)
 {
-	__builtin_prefetch(slot);
-	__builtin_prefetch((const char *)(slot + 1) - 1);
+	__builtin_prefetch(slot, 0, 2);
+	__builtin_prefetch((const char *)(slot + 1) - 1, 0, 2);
 }
 
 static size_t slot_bytes(const struct pages *pages)

@@ -11,7 +11,7 @@
 
 #define STEPS_LOG2	3	/* automatic windows to a doubling */
 #define MAX_TAU_LOG2	62
-#define LOOKAHEAD	16
+#define LOOKAHEAD	96
 
 /* Gaps that fit in a window, but not in the one before. */
 struct gaps {
