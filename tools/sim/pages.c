@@ -122,6 +122,8 @@ static size_t first_probes(const struct pages *pages, const u64 *numbers, u32 *i
 		missed[misses] = i;
 		misses += (slot->number != numbers[i]) | !slot->id_plus_1;
 	}
+	for (size_t i = 0; i < misses; i++)
+		prefetch_slot(&slots[homes[missed[i]]] + 1);
 	return misses;
 }
 

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 #include <stdlib.h>
 
+#include "lib/sort.h"
 #include "vmlabctl/mrc_print.h"
 
 #define DEFAULT_POINTS	24
@@ -31,19 +32,12 @@ static struct replay_options replay_options(void)
 	return (struct replay_options){ .threads = settings.threads, .progress = show_stage };
 }
 
-static int compare_u64(const void *left, const void *right)
-{
-	const u64 *a = left, *b = right;
-
-	return (*a > *b) - (*a < *b);
-}
-
 static void sort_unique(struct u64_list *list)
 {
 	size_t kept = 0;
 
 	if (list->count)
-		qsort(list->values, list->count, sizeof(u64), compare_u64);
+		sort_u64(list->values, list->count);
 	for (size_t i = 0; i < list->count; i++)
 		if (!kept || list->values[i] != list->values[kept - 1])
 			list->values[kept++] = list->values[i];

@@ -67,7 +67,7 @@ static const struct option_spec options[] = {
 	       "the curves (default: " DEFAULT_POLICIES ", Linux's)",
 	       .parse = parse_policies),
 	SIZE_GOAL_OPTIONS(settings.goal),
-	TRACE_FORM_OPTIONS(settings.trace),
+#include "vmlabctl/sim_form_options.h"
 	OPTIONS_END,
 };
 

@@ -2,7 +2,7 @@
 /* The rows that the option tables of sim and mrc share. Each file has its own @settings. */
 	OPTION("refs", OPT_STRING, &settings.refs, "TEXT",
 	       "the references themselves: \"7 0 1:w 2\""),
-	TRACE_FORM_OPTIONS(settings.trace),
+#include "vmlabctl/sim_form_options.h"
 	OPTION_POSITIVE("tick", &settings.config.tick,
 			"references between ticks (default: the frames)"),
 	OPTION("load-bit", OPT_CHOICE, &settings.load_bit, "0|1",

@@ -44,16 +44,6 @@ int parse_page_size(const char *text, void *bytes);
 	{ .name = name_, .type = OPT_CALLBACK, .value = value_, .arg = "N", .help = help_, \
 	  .parse = parse_positive }
 
-#define TRACE_FORM_OPTIONS(trace)							\
-	OPTION("format", OPT_STRING, &(trace).form, "FORM",				\
-	       "the trace's form (default: recognise it)"),				\
-	OPTION("page-size", OPT_CALLBACK, &(trace).page_bytes, "SIZE",		\
-	       "for a trace of addresses (default 4K)", .parse = parse_page_size),	\
-	OPTION("column", OPT_STRING, &(trace).column, "NAME",				\
-	       "read CSV: the pages' column, by heading or number"),			\
-	OPTION("write-column", OPT_STRING, &(trace).write_column, "NAME",		\
-	       "the CSV column that holds R or W, 0 or 1")
-
 /* Checks what the options say together, and completes @settings->config. */
 int settings_check(struct sim_settings *settings, const struct arguments *args);
 
