@@ -37,7 +37,8 @@ before=$(machine)
 # shellcheck disable=SC2016 # $k and $pages are jq's
 {
 	for lru in classic mglru; do
-		run vmlabctl compare --json --memory 2M --lru $lru --workload uniform:size=4M,refs=6000
+		run vmlabctl compare --json --memory 2M --lru $lru \
+			--workload uniform:size=4M,refs=6000
 		holds "$lru: the kernel comes first, and all have its references and frames" \
 			'$k.policy == "kernel" and $k.lru == "'$lru'" and length > 20 and
 			 all(.references == 6000 and .frames == $k.frames)'
@@ -58,9 +59,11 @@ before=$(machine)
 			 .[0].faults < 2.1 * $pages and (.[1].faults / $pages - 1 | fabs) < 0.05'
 	done
 
-	run vmlabctl compare --json --lists --memory 2M --lru mglru --tau 1 --workload sequential:size=4M
+	run vmlabctl compare --json --lists --memory 2M --lru mglru --tau 1 \
+		--workload sequential:size=4M
 	holds "the lists hold every page, and have generations" \
-		'(map(.pages) | add) == $pages and any(.list == "swapped") and any(.generation != null)'
+		'(map(.pages) | add) == $pages and any(.list == "swapped") and
+		 any(.generation != null)'
 	holds "all that is kept of one pass is cold, but for its last page" \
 		'map(select(.resident) | .pages - .misplaced_by_ws) | add == 1'
 
@@ -73,13 +76,15 @@ before=$(machine)
 		 .lru.refaults > $pages / 2 and $k.frames < 1.7 * $pages'
 	check_match "its output stays out of the JSON" "REFERENCES" "$err"
 
-	vmlabctl load --json "sequential:size=4M+cyclic:size=1M,refs=forever,rate=20000" >"$tmp/load" &
+	vmlabctl load --json "sequential:size=4M+cyclic:size=1M,refs=forever,rate=20000" \
+		>"$tmp/load" &
 	pid=$!
 	wait_for grep -q '"phase"' "$tmp/load"
 	range=$(jq -rs '.[0].range' "$tmp/load")
 	run vmlabctl compare --json --pages --interval 20ms --window 160ms $pid
 	holds "a process: what it no longer uses is kept cold" \
-		'any(.verdict == "kept_cold" and .end == "'"${range#*-}"'" and .pages >= $pages * 0.75)'
+		'any(.verdict == "kept_cold" and .end == "'"${range#*-}"'" and
+		     .pages >= $pages * 0.75)'
 	check_eq "and nothing is changed for it" "" "$err"
 	kill $pid
 	wait $pid

@@ -130,8 +130,8 @@ TEST(classic_spares_most_anonymous_pages_while_a_file_streams)
 /* Pages that were active outlast a pass that would flush them from lru. */
 TEST(the_active_list_resists_a_scan)
 {
-	static const char spec[] = "hotcold:size=9000,hot=200,share=0.7,refs=30000+"
-				   "sequential:size=3000,offset=9000";
+	static const char spec[] =
+		"hotcold:size=9000,hot=200,share=0.7,refs=30000+sequential:size=3000,offset=9000";
 
 	EXPECT_EQ(0U, kept("lru", spec, 1024, ~0ULL, 200));
 	EXPECT_GT(kept("linux-classic", spec, 1024, ~0ULL, 200), 150U);

@@ -30,18 +30,19 @@ printf '7fff0000 R\n00401000 R\n7fff0abc R\n' >"$tmp/addresses"
 check_output "a replay packs addresses in order, and can repeat" "w 1,w 0,r 1,r 1" \
 	string "replay:trace=$tmp/addresses,refs=4"
 
-printf '\xef\xbb\xbf# Two phases\r\nsequential:size=1M\rzipf:refs=5000,write=20%%\r\n' >"$tmp/phases"
+printf '\xef\xbb\xbf# Two\r\nsequential:size=1M\rzipf:refs=5000,write=20%%\r\n' >"$tmp/phases"
 run vmlabctl load --json -o "$tmp/run" "@$tmp/phases"
 check_eq "a line for the start and for each phase" "start phase end" \
 	"$(jq -r .event <<<"$out" | paste -sd' ')"
 check_eq "every reference is made" $((1048576 / page + 5000)) "$(last references)"
-check "a run writes the string of a dry run" cmp "$tmp/run" <(vmlabctl load --dry-run "@$tmp/phases")
+check "a run writes the string of a dry run" \
+	cmp "$tmp/run" <(vmlabctl load --dry-run "@$tmp/phases")
 check_eq "sim reads the string" $((1048576 / page)) \
 	"$(vmlabctl sim --json --policy lru --frames 9999 "$tmp/run" | jq .faults)"
 
 for keys in memory=shared "memory=file,dir=$tmp" threads=4; do
 	run vmlabctl load --json "hotcold:size=2M,refs=200000,write=0.3,$keys"
-	check_eq "${keys%%,*} runs, and finds its data whole" "0 200000" "$status $(last references)"
+	check_eq "${keys%%,*} finds its data whole" "0 200000" "$status $(last references)"
 done
 
 run vmlabctl load --json uniform:size=1M,refs=100,rate=1000

@@ -79,7 +79,7 @@ TEST(fixed_patterns)
 	EXPECT_STREQ("0 0 1 2 3 0 0 1", pages_of("scan:size=4,hot=1,every=2,refs=8"));
 	EXPECT_STREQ("0 0 2 2 1 1 0", pages_of("phases:size=3,hot=1,every=2,step=2,refs=7"));
 	EXPECT_STREQ("0 1 5 6 5", pages_of("sequential:size=2 + cyclic:offset=5,refs=3"));
-	EXPECT_STREQ("0 1 0", pages_of("# two\r\nsequential: size = 2 # passes\n\ncyclic:refs=1\n"));
+	EXPECT_STREQ("0 1 0", pages_of("# a\r\nsequential: size = 2 # b\n\ncyclic:refs=1\n"));
 }
 
 TEST(random_patterns_have_their_distributions)
@@ -167,8 +167,8 @@ TEST(the_runner_touches_its_pages_and_no_others)
 TEST(a_page_that_comes_back_wrong_is_caught)
 {
 	static const char *const specs[] = {
-		"cyclic:size=1M", "cyclic:size=1M,write=1", "cyclic:size=1M,memory=shared,threads=3",
-		"cyclic:size=1M,memory=file",
+		"cyclic:size=1M", "cyclic:size=1M,write=1", "cyclic:size=1M,memory=file",
+		"cyclic:size=1M,memory=shared,threads=3",
 	};
 
 	for (size_t i = 0; i < ARRAY_SIZE(specs); i++) {
@@ -189,11 +189,11 @@ TEST(a_page_that_comes_back_wrong_is_caught)
 
 TEST(a_child_moves_when_told_and_its_death_is_seen)
 {
-	struct workload *workload = workload_open("zipf:size=256K,refs=forever,write=0.5,threads=4");
+	struct workload *workload = workload_open("zipf:size=1M,refs=forever,write=0.5,threads=4");
 	struct workload_child child;
 
 	ASSERT_EQ(0, workload_child_start(&child, workload));
-	EXPECT_EQ(256 * KIB, child.range.end - child.range.start);
+	EXPECT_EQ(MIB, child.range.end - child.range.start);
 	EXPECT_EQ(0, workload_child_run(&child, 500000));
 	EXPECT_EQ(500000U, child.progress.refs);
 	kill(child.pid, SIGKILL);
