@@ -48,7 +48,7 @@ static void make_sample(struct sample *sample, u64 number)
 	}
 	for (u64 i = 0; i < ARRAY_SIZE(sample->entries); i++)
 		sample->entries[i] = (struct vmlab_mapping){
-			i * GIB, i * GIB + MIB * (1 + rng_below(&rng, 2)), i, 7, .name = "/a\n\xff",
+			i << 30, (i << 30) + (MIB << rng_below(&rng, 2)), i, 7, .name = "/a\n\xff",
 		};
 	for (size_t i = 0; i < ARRAY_SIZE(sample->runs); i++) {
 		sample->runs[i] = (struct list_run){
@@ -286,7 +286,7 @@ TEST(an_idle_gigabyte_costs_under_100_bytes_a_tick)
 	struct tape tape;
 
 	for (size_t i = 0; i < tick.span_count; i++)
-		spans[i] = (struct vmlab_span){ i * TAPE_SPAN_BYTES, ~0ULL, .dirty = ~0ULL };
+		spans[i] = (struct vmlab_span){ TAPE_SPAN_BYTES * i, ~0ULL, .dirty = ~0ULL };
 	tape_start(&tape);
 	for (int i = 0; i < 100; i++) {
 		tape_add(&tape, tick);

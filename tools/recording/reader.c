@@ -91,12 +91,12 @@ static void get_spans(struct reader *reader, struct cursor *in)
 	}
 	for (size_t n = 0; n < count; n++) {
 		u64 number = get_step(in, next, last), codes = get_number(in);
-		u64 words[SPAN_WORDS] = {};
+		u64 address = number * span_bytes, words[SPAN_WORDS] = {};
 
 		for (size_t i = 0; i < SPAN_WORDS; i++)
 			words[i] = get_bitmap(in, codes >> 2 * i & 3, words[0]);
 		reader->spans[n] = (struct vmlab_span){
-			number * span_bytes, words[0], words[1], words[2], words[3], words[4],
+			address, words[0], words[1], words[2], words[3], words[4],
 		};
 		next = number + 1;
 	}
@@ -199,7 +199,7 @@ static int get_sections(struct reader *reader)
 	return seen;
 }
 
-static int damaged(const struct reader *reader, u64 offset)
+static int fail_damage(const struct reader *reader, u64 offset)
 {
 	if (!reader->ticks)
 		return fail(EBADMSG, "%s is damaged before its first tick; copy or record it again",
@@ -218,7 +218,7 @@ static int read_frame(struct reader *reader)
 	if (got > 0)
 		got = get_sections(reader);
 	if (got == -EBADMSG)
-		return damaged(reader, offset);
+		return fail_damage(reader, offset);
 	if (got < 0 || reader->end == RECORDING_CUT_SHORT)
 		return got;
 	reader->ended = true;
@@ -251,7 +251,7 @@ struct reader *reader_new(FILE *stream, const char *name)
 	if (!got)
 		got = read_frame(reader);
 	if (got >= 0 && got != 1 << SECTION_INFO)
-		got = reader->ended ? no_tick(reader) : damaged(reader, 0);
+		got = reader->ended ? no_tick(reader) : fail_damage(reader, 0);
 	if (got >= 0)
 		return reader;
 	reader_close(reader);

@@ -4,9 +4,9 @@
 
 #include "lib/text.h"
 #include "report/document.h"
+#include "report/page.h"
 
-#define EMBED(name, path)						\
-	extern const char name[] __attribute__((visibility("hidden")));	\
+#define EMBED(name, path) \
 	__asm__(".pushsection .rodata\n" #name ": .incbin \"" path "\"\n.byte 0\n.popsection")
 
 EMBED(report_style, "report/page.css");

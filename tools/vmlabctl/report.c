@@ -66,7 +66,9 @@ static const struct option_spec options[] = {
 	OPTION("policy", OPT_CALLBACK, &chosen, "A,B|all",
 	       "the curves (default: " DEFAULT_POLICIES ", Linux's)",
 	       .parse = parse_policies),
-	SIZE_GOAL_OPTIONS(settings.goal),
+	OPTION_FAULT_COST(settings.goal),
+	OPTION_SLOWDOWN(settings.goal),
+	OPTION_SHARED_CODE(settings.goal),
 #include "vmlabctl/sim_form_options.h"
 	OPTIONS_END,
 };

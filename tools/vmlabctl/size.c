@@ -161,7 +161,9 @@ static int run_size(const struct arguments *args)
 
 static const struct option_spec options[] = {
 	OPTION("memory", OPT_SIZE_LIST, &sizes, "SIZE,...", "the limits (default: up to the peak)"),
-	SIZE_GOAL_OPTIONS(goal),
+	OPTION_FAULT_COST(goal),
+	OPTION_SLOWDOWN(goal),
+	OPTION_SHARED_CODE(goal),
 	OPTION_JSON(&format),
 	OPTION_CSV(&format),
 	OPTIONS_END,

@@ -9,12 +9,14 @@
 /* "5" or "5%", as 0.05. */
 int parse_slowdown(const char *text, void *share);
 
-#define SIZE_GOAL_OPTIONS(goal)								\
-	OPTION("fault-cost", OPT_TIME, &(goal).fault_ns, "T",				\
-	       "what a refault costs (default: 100us)"),				\
-	OPTION("slowdown", OPT_CALLBACK, &(goal).slowdown, "PERCENT",			\
-	       "the CPU time that paging may add (default: 5)", .parse = parse_slowdown), \
-	OPTION("shared-code", OPT_FLAG, &(goal).shared_code, NULL,			\
+#define OPTION_FAULT_COST(goal) \
+	OPTION("fault-cost", OPT_TIME, &(goal).fault_ns, "T", \
+	       "what a refault costs (default: 100us)")
+#define OPTION_SLOWDOWN(goal) \
+	OPTION("slowdown", OPT_CALLBACK, &(goal).slowdown, "PERCENT", \
+	       "the CPU time that paging may add (default: 5)", .parse = parse_slowdown)
+#define OPTION_SHARED_CODE(goal) \
+	OPTION("shared-code", OPT_FLAG, &(goal).shared_code, NULL, \
 	       "another cgroup pays for the program and its libraries")
 
 #endif
