@@ -6,16 +6,27 @@
 
 cd "$tmp" || exit
 
-# The truth is LRU on the exact references, of which the recording keeps one tick in 400.
-for pattern in cyclic uniform zipf hotcold scan phases; do
-	spec=$pattern:size=16M,refs=80000
-	fake_recording "$spec" 400 >"$pattern.vmlab"
-	vmlabctl size --json --memory 4M,8M,12M "$pattern.vmlab" >predicted
-	vmlabctl load --dry-run "$spec" | vmlabctl sim --json --policy lru \
+# The truth is the policy on the exact references, of which a tick has 400.
+check_model()
+{
+	local model=$1 percent=$2 spec=$3
+
+	fake_recording "$spec" 400 >recording
+	vmlabctl size --json --memory 4M,8M,12M --model "$model" recording >predicted
+	vmlabctl load --dry-run "$spec" | vmlabctl sim --json --policy "$model" \
 		--frames "$(jq -rs 'map(.frames) | join(",")' predicted)" - >exact
-	check "$pattern is within 5% of exact LRU" jq -en --slurpfile a predicted --slurpfile b exact \
-		'[range(3) | $a[.].predicted_faults / $b[.].faults] | debug | all(. > 0.95 and . < 1.05)'
+	check "$spec is within $percent% of exact $model" jq -en --argjson percent "$percent" \
+		--slurpfile a predicted --slurpfile b exact '[range(3) |
+		100 * $a[.].predicted_faults / $b[.].faults - 100] | debug | all(fabs < $percent)'
+}
+
+for pattern in cyclic uniform zipf hotcold scan phases; do
+	check_model lru 5 "$pattern:size=16M,refs=80000"
+	mv recording "$pattern.vmlab"
 done
+check_model fifo 5 hotcold:size=16M,refs=80000
+# So long that the miniature is halved.
+check_model fifo 10 hotcold:size=16M,refs=1500000
 
 run vmlabctl size --json zipf.vmlab
 check "sizes rise and faults fall" jq -se 'length > 8 and
@@ -39,6 +50,14 @@ check_eq "sim reads a recording" "80000 4096" "$(jq -r '"\(.references) \(.fault
 check_match "and says what sampling cannot know" "order .* within a tick" "$err"
 run vmlabctl mrc --policy lru cyclic.vmlab
 check_match "so does mrc" "order .* within a tick" "$out"
+
+fixture=$VMLAB_TOP/selftests/data/format-1.vmlab
+run dump_recording "$fixture"
+check "format 1 opens whole" jq -se 'length == 49 and .[-1].comm == "sqlite3" and
+	all(.accessed_bits == .accessed_pages and .resident_bits == .resident_pages) and
+	any(.lists.inactive_anon + .lists.active_anon > 0) and any(.[].mappings[]; .file)' <<<"$out"
+run vmlabctl size "$fixture"
+check_eq "with no warning" "0 " "$status $err"
 
 head -c -100 zipf.vmlab >cut.vmlab
 check_error "size warns of a cut file" 0 "cut short.* 200 whole ticks" vmlabctl size cut.vmlab

@@ -15,6 +15,7 @@ static int size_tape(struct tape *tape, struct sizing *sizing, bool shared_code)
 	tape_finish(tape);
 	reader = tape_read(tape, tape->size);
 	*sizing = (struct sizing){ .goal = SIZING_DEFAULT_GOAL };
+	sizing->goal.model = policy_find("lru");
 	sizing->goal.shared_code = shared_code;
 	err = sizing_read(sizing, reader);
 	reader_close(reader);

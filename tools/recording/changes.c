@@ -29,6 +29,13 @@ bool mapping_is_file(const struct vmlab_mapping *mapping)
 	       VMLAB_MAP_FILE;
 }
 
+bool page_is_file(const struct mappings *mappings, u64 address, bool dirty)
+{
+	const struct vmlab_mapping *mapping = mappings_find(mappings, address);
+
+	return mapping && mapping_is_file(mapping) && (!dirty || mapping->flags & VMLAB_MAP_SHARED);
+}
+
 int mapping_compare(const struct vmlab_mapping *a, const struct vmlab_mapping *b)
 {
 	const u64 left[] = { a->start, a->end, a->offset, a->inode, a->flags };

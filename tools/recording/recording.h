@@ -78,6 +78,8 @@ void mappings_add(struct mappings *mappings, const struct vmlab_mapping *mapping
 const struct vmlab_mapping *mappings_find(const struct mappings *mappings, u64 address);
 /* Whether reclaim drops its clean pages, to read them from a file again. */
 bool mapping_is_file(const struct vmlab_mapping *mapping);
+/* The same for one page. In a private mapping it is the file's only until it is written. */
+bool page_is_file(const struct mappings *mappings, u64 address, bool dirty);
 
 /* What a memory limit pays for beside the pages, as far as /proc tells. */
 struct process_costs {

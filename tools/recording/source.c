@@ -39,16 +39,6 @@ static u64 page_number(const struct recording_source *self, u32 id, u64 address,
 	       (u64)self->spans[id].earlier[bit] << RECORDING_PAGE_BITS;
 }
 
-/* A private mapping's page is a file's only until it is written. */
-static u8 file_flag(const struct recording_source *self, u64 address, bool dirty)
-{
-	const struct vmlab_mapping *mapping = mappings_find(&self->reader->mappings, address);
-
-	if (!mapping || !mapping_is_file(mapping))
-		return 0;
-	return !dirty || mapping->flags & VMLAB_MAP_SHARED ? ACCESS_FILE : 0;
-}
-
 static void take_step(struct recording_source *self)
 {
 	const struct span_step *step = &self->lives.steps[self->step++];
@@ -72,8 +62,10 @@ static void give_page(struct recording_source *self, u64 *page, u8 *flags)
 
 	self->pending &= self->pending - 1;
 	*page = page_number(self, step->id, step->address, bit);
-	*flags = (dirty ? ACCESS_WRITE : 0) |
-		 file_flag(self, step->address + bit * self->source.page_bytes, dirty);
+	*flags = dirty ? ACCESS_WRITE : 0;
+	if (page_is_file(&self->reader->mappings, step->address + bit * self->source.page_bytes,
+			 dirty))
+		*flags |= ACCESS_FILE;
 }
 
 static int take_tick(struct recording_source *self)

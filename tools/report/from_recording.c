@@ -259,7 +259,6 @@ static int describe(struct json_object *document, struct study *study,
 	struct json_object *section;
 	int err;
 
-	sizing_finish(&study->sizing, study->whole);
 	layout_finish(&study->layout);
 	study->timeline = timeline_new(study->whole->ticks - 1 + study->whole->lost_ticks,
 				       study->whole->elapsed_ns);
@@ -283,8 +282,10 @@ int report_recording(struct json_object *document, const struct report_input *in
 		     const struct report_options *options)
 {
 	struct study study = { input, open_again(input), .sizing.goal = options->goal };
-	int err = pass(&study, study.whole, survey) ?: describe(document, &study, options);
+	int err = pass(&study, study.whole, survey);
 
+	err = err ?: sizing_finish(&study.sizing, study.whole);
+	err = err ?: describe(document, &study, options);
 	reader_close(study.whole);
 	sizing_free(&study.sizing);
 	layout_free(&study.layout);

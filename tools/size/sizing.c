@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
+#include <math.h>
 #include <stdlib.h>
 
 #include "size/knee.h"
@@ -41,13 +42,15 @@ static void add_reused(struct sizing *sizing, u64 pages)
 void sizing_add(struct sizing *sizing, const struct reader *reader, const struct lives *lives)
 {
 	struct u64_list *ticks = &sizing->tick_pages;
+	const struct span_step *steps = lives->steps;
 	struct stack_tick tick;
 
 	if (!sizing->stack)
 		sizing->stack = stack_new();
-	tick = stack_add(sizing->stack, sizing->goal.shared_code ?
-			 unshared_steps(&sizing->unshared, reader, lives) : lives->steps,
-			 lives->step_count);
+	if (sizing->goal.shared_code)
+		steps = unshared_steps(&sizing->unshared, reader, lives);
+	tick = stack_add(sizing->stack, steps, lives->step_count);
+	miniature_add(&sizing->miniature, reader, steps, lives->step_count);
 	sizing->peak_pages = max_u64(sizing->peak_pages, tick.live_pages);
 	if (reader->tick.costs)
 		add_costs(sizing, reader);
@@ -70,11 +73,18 @@ static u64 limit_for(const struct sizing *sizing, u64 frames)
 	return frames * sizing->page_bytes + sizing->overhead_bytes;
 }
 
+static u64 refaults_in(const void *context, u64 frames)
+{
+	const struct sizing *sizing = context;
+
+	return sizing->refaults[min_u64(frames, sizing->peak_pages)];
+}
+
 struct prediction sizing_predict(const struct sizing *sizing, u64 memory_bytes)
 {
 	u64 frames = (memory_bytes - min_u64(memory_bytes, sizing->overhead_bytes)) /
 		     sizing->page_bytes;
-	u64 refaults = stack_refaults(sizing->stack, frames);
+	u64 refaults = refaults_in(sizing, frames);
 	/* Pages that make room for new ones and never come back cost half: only the way out. */
 	u64 held = min_u64(max_u64(frames, sizing->first_pages), sizing->peak_pages);
 	double trips = (double)refaults + (double)(sizing->peak_pages - held) / 2;
@@ -130,9 +140,23 @@ static u64 frames_within(const struct sizing *sizing, u64 low)
 	return low;
 }
 
-static u64 refaults_in(const void *stack, u64 frames)
+/* LRU's curve, bent as the model of reclaim differs from LRU, and made to fall all the way. */
+static int find_refaults(struct sizing *sizing, u64 tick_pages)
 {
-	return stack_refaults(stack, frames);
+	u64 end = sizing->peak_pages, most = 0;
+	int err;
+
+	stack_finish(sizing->stack);
+	while (end && stack_refaults(sizing->stack, end - 1) < 0.5)
+		end--;
+	err = miniature_replay(&sizing->miniature, sizing->goal.model, tick_pages, end);
+	sizing->refaults = xcalloc(sizing->peak_pages + 1, sizeof(*sizing->refaults));
+	for (u64 frames = end; frames-- && !err;) {
+		most = max_u64(most, llround(stack_refaults(sizing->stack, frames) *
+					     miniature_ratio(&sizing->miniature, frames)));
+		sizing->refaults[frames] = most;
+	}
+	return err;
 }
 
 /* To whole mebibytes, with no more digits than the prediction deserves. */
@@ -145,27 +169,39 @@ static u64 round_limit(u64 bytes)
 	return DIV_ROUND_UP(bytes, unit) * unit;
 }
 
-void sizing_finish(struct sizing *sizing, const struct reader *reader)
+static u64 kernel_bytes(const struct sizing *sizing)
 {
 	const struct process_costs *costs = &sizing->most_costs;
-	u64 tick_pages = tick_working_set(sizing), enough_bytes;
 	/* A process that ended before /proc was read had at least an entry for each page. */
 	u64 table_bytes = max_u64(min_u64(costs->page_table_bytes, 1024 * GIB),
 				  sizing->peak_pages * sizeof(u64));
 
-	stack_finish(sizing->stack);
+	return table_bytes + PROCESS_BYTES + (u32)costs->threads * THREAD_BYTES +
+	       sizing->peak_pages * INDEX_BYTES_PER_PAGE;
+}
+
+int sizing_finish(struct sizing *sizing, const struct reader *reader)
+{
+	u64 tick_pages = tick_working_set(sizing), enough_bytes;
+	bool mglru = reader->info.flags & RECORDING_MGLRU;
+	int err;
+
+	if (!sizing->goal.model)
+		sizing->goal.model = policy_find(mglru ? "linux-mglru" : "linux-classic");
+	err = find_refaults(sizing, tick_pages);
+	if (err)
+		return err;
 	sizing->page_bytes = reader->info.page_bytes;
 	sizing->cpu_ns = max_u64(reader->cpu_ns, NSEC_PER_MSEC);
-	sizing->overhead_bytes = table_bytes + PROCESS_BYTES + (u32)costs->threads * THREAD_BYTES +
-				 sizing->peak_pages * INDEX_BYTES_PER_PAGE;
-	sizing->overhead_bytes = DIV_ROUND_UP(sizing->overhead_bytes, sizing->page_bytes) *
+	sizing->overhead_bytes = DIV_ROUND_UP(kernel_bytes(sizing), sizing->page_bytes) *
 				 sizing->page_bytes;
 	sizing->peak_bytes = limit_for(sizing, sizing->peak_pages);
 	sizing->tick_bytes = limit_for(sizing, tick_pages);
-	sizing->knee_bytes = limit_for(sizing, find_knee(refaults_in, sizing->stack, tick_pages,
+	sizing->knee_bytes = limit_for(sizing, find_knee(refaults_in, sizing, tick_pages,
 							 sizing->peak_pages));
 	enough_bytes = limit_for(sizing, frames_within(sizing, tick_pages));
 	sizing->recommended_bytes = round_limit(enough_bytes * (100 + HEADROOM_PERCENT) / 100);
+	return 0;
 }
 
 int sizing_read(struct sizing *sizing, struct reader *reader)
@@ -176,14 +212,14 @@ int sizing_read(struct sizing *sizing, struct reader *reader)
 	while ((got = reader_next(reader)) > 0 && !(got = lives_add(&lives, &reader->tick)))
 		sizing_add(sizing, reader, &lives);
 	lives_free(&lives);
-	if (!got)
-		sizing_finish(sizing, reader);
-	return got;
+	return got ?: sizing_finish(sizing, reader);
 }
 
 void sizing_free(struct sizing *sizing)
 {
 	stack_free(sizing->stack);
+	miniature_free(&sizing->miniature);
+	free(sizing->refaults);
 	unshared_free(&sizing->unshared);
 	free(sizing->tick_pages.values);
 }

@@ -8,12 +8,14 @@
 
 #include "lib/units.h"
 #include "recording/reader.h"
+#include "size/miniature.h"
 #include "size/stack.h"
 #include "size/unshared.h"
 
 struct sizing_goal {
 	u64 fault_ns;		/* what one refault costs the process */
 	double slowdown;	/* the share of its CPU time that paging may add */
+	const struct policy *model;	/* of reclaim; NULL for that of the recorded kernel */
 	bool shared_code;	/* another cgroup pays for the program's and its libraries' files */
 };
 
@@ -36,7 +38,9 @@ struct sizing {
 
 	/* The rest is its own. */
 	struct stack *stack;
+	struct miniature miniature;
 	struct unshared unshared;
+	u64 *refaults;			/* by frames, below @peak_pages */
 	struct u64_list tick_pages;	/* of each tick that used any */
 	size_t tick_capacity;
 	u64 first_pages;
@@ -60,7 +64,7 @@ struct prediction {
 
 /* @lives has been given the latest tick of @reader. */
 void sizing_add(struct sizing *sizing, const struct reader *reader, const struct lives *lives);
-void sizing_finish(struct sizing *sizing, const struct reader *reader);
+int sizing_finish(struct sizing *sizing, const struct reader *reader);
 /* Both of these, for the whole of a new @reader. */
 int sizing_read(struct sizing *sizing, struct reader *reader);
 void sizing_free(struct sizing *sizing);

@@ -256,7 +256,7 @@ void stack_finish(struct stack *stack)
 	}
 }
 
-u64 stack_refaults(const struct stack *stack, u64 frames)
+double stack_refaults(const struct stack *stack, u64 frames)
 {
-	return frames < stack->curve_capacity ? llround(stack->curve[frames]) : 0;
+	return frames < stack->curve_capacity ? stack->curve[frames] : 0;
 }

@@ -25,6 +25,6 @@ struct stack_tick stack_add(struct stack *stack, const struct span_step *steps, 
 void stack_finish(struct stack *stack);
 
 /* It never rises with @frames. */
-u64 stack_refaults(const struct stack *stack, u64 frames);
+double stack_refaults(const struct stack *stack, u64 frames);
 
 #endif

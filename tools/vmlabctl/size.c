@@ -39,6 +39,12 @@ int parse_slowdown(const char *text, void *share)
 	return err;
 }
 
+int parse_model(const char *text, void *policy)
+{
+	*(const struct policy **)policy = policy_find(text);
+	return *(const struct policy **)policy ? 0 : -EINVAL;
+}
+
 /* Keeps the list in order, and each size once. It has room. */
 static void add_size(u64 bytes)
 {
@@ -164,6 +170,7 @@ static const struct option_spec options[] = {
 	OPTION_FAULT_COST(goal),
 	OPTION_SLOWDOWN(goal),
 	OPTION_SHARED_CODE(goal),
+	OPTION_MODEL(goal),
 	OPTION_JSON(&format),
 	OPTION_CSV(&format),
 	OPTIONS_END,

@@ -8,7 +8,11 @@
 
 /* "5" or "5%", as 0.05. */
 int parse_slowdown(const char *text, void *share);
+int parse_model(const char *text, void *policy);
 
+#define OPTION_MODEL(goal) \
+	OPTION("model", OPT_CALLBACK, &(goal).model, "POLICY", \
+	       "of reclaim (default: the recorded kernel's)", .parse = parse_model)
 #define OPTION_FAULT_COST(goal) \
 	OPTION("fault-cost", OPT_TIME, &(goal).fault_ns, "T", \
 	       "what a refault costs (default: 100us)")

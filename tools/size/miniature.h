@@ -1,0 +1,41 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/*
+ * How a policy's refaults compare with LRU's. A sample of the recording's pages, small enough
+ * to keep, is replayed through both. What the replay gets wrong (the order within a tick, freed
+ * pages, the luck of the sample) is much the same for both, and drops out of the ratio.
+ */
+#ifndef VMLAB_SIZE_MINIATURE_H
+#define VMLAB_SIZE_MINIATURE_H
+
+#include "recording/lives.h"
+#include "recording/reader.h"
+#include "sim/policy.h"
+
+#define MINIATURE_SIZES 17
+
+struct miniature_span;
+
+/* All zeros before the first tick. */
+struct miniature {
+	struct miniature_span *spans;
+	size_t span_capacity;
+	unsigned int halvings;		/* of the sample, so far */
+	u64 *pages;			/* the references, as for trace_from_array() */
+	u8 *flags;
+	size_t count;
+	size_t capacity;
+
+	u64 low_frames;
+	u64 high_frames;
+	double ratios[MINIATURE_SIZES];	/* evenly from the one to the other */
+};
+
+void miniature_add(struct miniature *miniature, const struct reader *reader,
+		   const struct span_step *steps, size_t count);
+int miniature_replay(struct miniature *miniature, const struct policy *policy, u64 low_frames,
+		     u64 high_frames);
+/* After the replay: the policy's refaults over LRU's. It is 1 outside the frames replayed. */
+double miniature_ratio(const struct miniature *miniature, u64 frames);
+void miniature_free(struct miniature *miniature);
+
+#endif
