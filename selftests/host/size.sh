@@ -74,7 +74,6 @@ check_error "a size without its unit" 2 "add a unit" vmlabctl size --memory 512 
 check_error "record needs -o" 2 "-o FILE" vmlabctl record 1
 check_error "and a target" 2 "give one PID" vmlabctl record -o x
 check_error "but not two" 2 "give one PID" vmlabctl record -o x 1 -- true
-check_error "a command needs --" 2 "goes after --" vmlabctl record -o x true
 echo precious >old
 check_status "a pid that cannot exist fails" 1 vmlabctl record -o old 2147483647
 check_eq "and leaves the old file alone" precious "$(<old)"

@@ -2,6 +2,7 @@
 #include <math.h>
 #include <stdlib.h>
 
+#include "lib/sort.h"
 #include "size/knee.h"
 #include "size/sizing.h"
 
@@ -98,13 +99,6 @@ struct prediction sizing_predict(const struct sizing *sizing, u64 memory_bytes)
 	};
 }
 
-static int compare_u64(const void *left, const void *right)
-{
-	u64 a = *(const u64 *)left, b = *(const u64 *)right;
-
-	return a < b ? -1 : a > b;
-}
-
 /*
  * The most pages that several ticks running each came back to; or the median tick's pages, new
  * ones included, if that is more. So a single sweep, as when a program fills or frees its heap,
@@ -117,7 +111,7 @@ static u64 tick_working_set(struct sizing *sizing)
 
 	if (!ticks->count)
 		return 0;
-	qsort(ticks->values, ticks->count, sizeof(u64), compare_u64);
+	sort_u64(ticks->values, ticks->count);
 	return max_u64(ticks->count < FEW_TICKS ? sizing->most_reused_pages :
 						  sizing->steady_reused_pages,
 		       ticks->values[ticks->count / 2]);

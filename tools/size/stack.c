@@ -8,6 +8,7 @@
 #include <math.h>
 #include <stdlib.h>
 
+#include "lib/sort.h"
 #include "size/stack.h"
 #include "size/sums.h"
 
@@ -34,7 +35,7 @@ struct stack {
 
 	struct taken *taken;	/* by layer */
 	size_t taken_capacity;
-	u32 *sources;		/* the layers that the current tick takes from */
+	u64 *sources;		/* the layers that the current tick takes from */
 	size_t source_count;
 	size_t source_capacity;
 
@@ -178,20 +179,12 @@ static u64 close_holes(struct stack *stack, u32 lowest, u64 count)
 	return closed;
 }
 
-static int compare_layers(const void *left, const void *right)
-{
-	u32 a = *(const u32 *)left, b = *(const u32 *)right;
-
-	return a < b ? -1 : a > b;
-}
-
 /* Returns how many pages the tick reused. */
 static u64 settle(struct stack *stack, u64 new_pages)
 {
 	u64 lifted = new_pages;
 
-	if (stack->source_count)
-		qsort(stack->sources, stack->source_count, sizeof(u32), compare_layers);
+	sort_u64(stack->sources, stack->source_count);
 	for (size_t i = 0; i < stack->source_count; i++) {
 		count_depths(stack, stack->sources[i], lifted);
 		lifted += all_taken(&stack->taken[stack->sources[i]]);

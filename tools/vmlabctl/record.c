@@ -1,6 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
 #include <fcntl.h>
-#include <limits.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
@@ -9,11 +8,11 @@
 #include "lib/client.h"
 #include "lib/launch.h"
 #include "recording/capture.h"
-#include "vmlabctl/command.h"
+#include "vmlabctl/sampling.h"
 
 static const char *output_path;
-static struct range range;
-static bool count_given, duration_given;
+static struct sampling sampling;
+static bool duration_given;
 static volatile sig_atomic_t interrupted;
 static struct capture_options settings = {
 	.config = CLIENT_DEFAULT_CONFIG,
@@ -126,10 +125,7 @@ static int end_command(struct launch *launch, const struct capture_totals *total
 		launch_stop(launch, SIGTERM);
 		return 0;
 	}
-	if (launch_wait(launch))
-		return fail(ECHILD, "'%s' ended with status %d; its recording is whole",
-			    launch->argv[0], launch->status);
-	return 0;
+	return launch_wait(launch);
 }
 
 static int record(pid_t pid, struct launch *launch)
@@ -162,43 +158,36 @@ static int record(pid_t pid, struct launch *launch)
 static int run_record(const struct arguments *args)
 {
 	struct launch launch = { .argv = args->program };
-	u64 pid = 0;
+	pid_t pid;
 
 	if (args->count != !args->program || (args->program && !args->program[0]))
-		return fail_usage("give one PID, or a command after --");
-	if (args->count && (parse_u64(args->words[0], &pid) || !pid || pid > INT_MAX))
-		return fail_usage("'%s' is not a pid; a command goes after --", args->words[0]);
+		return fail_usage("give one PID or name, or a command after --");
 	if (!output_path)
 		return fail_usage("name the recording with -o FILE");
-	if ((count_given && !settings.max_ticks) || (duration_given && !settings.max_ns))
-		return fail_usage("--count and --duration must be more than 0");
-	if (settings.config.interval_ns < VMLAB_MIN_INTERVAL_NS ||
-	    settings.config.interval_ns > VMLAB_MAX_INTERVAL_NS)
-		return fail_usage("--interval must be from 1ms to 1h");
+	if (duration_given && !settings.max_ns)
+		return fail_usage("--duration must be more than 0");
 	launch.stdout_to_stderr = !strcmp(output_path, "-");
 	if (launch.stdout_to_stderr && isatty(STDOUT_FILENO))
 		return fail_usage("a recording is not text; send it to a file or a pipe");
-	settings.config.start = range.start;
-	settings.config.end = range.end;
+	sampling_apply(&sampling, &settings.config);
 	settings.argv = args->program;
 	if (!args->program)
-		return record((pid_t)pid, NULL);
+		return sampling_one_pid(args->words[0], &pid) ?: record(pid, NULL);
 	return launch_hold(&launch) ?: record(launch.pid, &launch);
 }
 
 static const struct option_spec options[] = {
 	OPTION("output", OPT_STRING, &output_path, "FILE", "the recording; - for stdout",
 	       .letter = 'o'),
-	OPTION("interval", OPT_TIME, &settings.config.interval_ns, "T",
-	       "from one tick to the next (default: 100ms)"),
-	OPTION("window", OPT_TIME, &settings.config.window_ns, "T",
-	       "of the working set (default: 1s)"),
-	OPTION("range", OPT_RANGE, &range, "0xA-0xB", "only these addresses"),
-	OPTION("count", OPT_U64, &settings.max_ticks, "N", "stop after N ticks",
-	       .given = &count_given),
-	OPTION("duration", OPT_TIME, &settings.max_ns, "T", "stop after so long",
+	OPTION_INTERVAL(sampling, " (default 100ms)"),
+	OPTION_WINDOW(sampling, " (default 1s)"),
+	OPTION_RANGE(sampling),
+	OPTION_BUDGET(sampling),
+	OPTION("count", OPT_CALLBACK, &settings.max_ticks, "N", "stop after N ticks",
+	       .parse = sampling_parse_count),
+	OPTION("duration", OPT_TIME, &settings.max_ns, "TIME", "stop after so long",
 	       .given = &duration_given),
-	OPTION("lists", OPT_TIME, &settings.lists_ns, "T",
+	OPTION("lists", OPT_TIME, &settings.lists_ns, "TIME",
 	       "read the kernel's lists this often; 0 for never (default: 1s)"),
 	OPTIONS_END,
 };
@@ -207,7 +196,7 @@ static const struct command record_command = {
 	.name = "record",
 	.group = GROUP_OBSERVE,
 	.summary = "store the pages that a process uses, tick by tick",
-	.usage = "[OPTION]... -o FILE PID\n[OPTION]... -o FILE -- COMMAND [ARGUMENT]...",
+	.usage = "[OPTION]... -o FILE PID|NAME\n[OPTION]... -o FILE -- COMMAND [ARGUMENT]...",
 	.about =
 "Stores each tick's accessed and dirty pages, the mappings, the kernel's lists\n"
 "and the fault counts of one process, for size, report, sim and mrc. Those need\n"
@@ -216,7 +205,7 @@ static const struct command record_command = {
 "It ends when the process exits, at --count or --duration, or on Ctrl-C. A\n"
 "COMMAND that is still running then gets SIGTERM; a PID is left alone.",
 	.examples = "vmlabctl record -o xz.vmlab -- xz -k big.tar\n"
-		    "vmlabctl record -o redis.vmlab --duration 10m $(pidof redis-server)",
+		    "vmlabctl record -o redis.vmlab --duration 10m redis-server",
 	.options = options,
 	.runs_program = true,
 	.run = run_record,

@@ -69,6 +69,7 @@ static const struct option_spec options[] = {
 	OPTION_FAULT_COST(settings.goal),
 	OPTION_SLOWDOWN(settings.goal),
 	OPTION_SHARED_CODE(settings.goal),
+	OPTION_MODEL(settings.goal),
 #include "vmlabctl/sim_form_options.h"
 	OPTIONS_END,
 };

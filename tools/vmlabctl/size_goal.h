@@ -14,7 +14,7 @@ int parse_model(const char *text, void *policy);
 	OPTION("model", OPT_CALLBACK, &(goal).model, "POLICY", \
 	       "of reclaim (default: the recorded kernel's)", .parse = parse_model)
 #define OPTION_FAULT_COST(goal) \
-	OPTION("fault-cost", OPT_TIME, &(goal).fault_ns, "T", \
+	OPTION("fault-cost", OPT_TIME, &(goal).fault_ns, "TIME", \
 	       "what a refault costs (default: 100us)")
 #define OPTION_SLOWDOWN(goal) \
 	OPTION("slowdown", OPT_CALLBACK, &(goal).slowdown, "PERCENT", \
