@@ -78,17 +78,18 @@ static int add_file(const char *path, struct words *words)
 	return err;
 }
 
+static int gather_words(const struct arguments *args, struct words *words)
+{
+	for (int i = 0; i < args->count; i++)
+		words_add(words, args->words[i]);
+	return model_file ? add_file(model_file, words) : 0;
+}
+
 int model_run(const struct arguments *args, int (*run)(const struct words *words))
 {
 	struct words words = {};
-	int err = 0;
+	int err = gather_words(args, &words) ?: run(&words);
 
-	for (int i = 0; i < args->count; i++)
-		words_add(&words, args->words[i]);
-	if (model_file)
-		err = add_file(model_file, &words);
-	if (!err)
-		err = run(&words);
 	words_destroy(&words);
 	return err;
 }
@@ -110,6 +111,18 @@ int model_run_script(struct script *script, const struct words *words,
 	else
 		err = run(script);
 	script_destroy(script);
+	return err;
+}
+
+int model_run_allocator(const struct arguments *args, int (*run)(const struct script *script))
+{
+	struct script script = {
+		.kinds = STEP_BIT(STEP_FREE), .forms = "NAME=SIZE, SIZE and free NAME",
+	};
+	struct words words = {};
+	int err = gather_words(args, &words) ?: model_run_script(&script, &words, run);
+
+	words_destroy(&words);
 	return err;
 }
 

@@ -28,6 +28,8 @@ int model_run(const struct arguments *args, int (*run)(const struct words *words
 /* Parses @words into @script, which must not be empty, and calls @run with it. */
 int model_run_script(struct script *script, const struct words *words,
 		     int (*run)(const struct script *script));
+/* Both, for an allocator that only allocates and frees. */
+int model_run_allocator(const struct arguments *args, int (*run)(const struct script *script));
 /* Makes a model's complaint about its input one about the command line. */
 int model_refused(void);
 

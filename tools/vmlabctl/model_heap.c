@@ -72,18 +72,9 @@ static int run_script(const struct script *script)
 	return table_close(table);
 }
 
-static int run_words(const struct words *words)
-{
-	struct script script = {
-		.kinds = STEP_BIT(STEP_FREE), .forms = "NAME=SIZE, SIZE and free NAME",
-	};
-
-	return model_run_script(&script, words, run_script);
-}
-
 static int run(const struct arguments *args)
 {
-	return model_run(args, run_words);
+	return model_run_allocator(args, run_script);
 }
 
 #define RULE(name, type, value, arg, help) \
