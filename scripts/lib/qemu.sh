@@ -29,7 +29,9 @@ x86_machine()
 	if use_kvm && { [ $la57 = off ] || grep -qw la57 /proc/cpuinfo; }; then
 		accel=kvm cpu=host
 	fi
-	qemu=(qemu-system-x86_64 -machine "pc,accel=$accel" -cpu "$cpu,la57=$la57" -kernel "$image")
+	# Not "pc", whose ACPI code for routing interrupts takes a KASAN kernel minutes.
+	qemu=(qemu-system-x86_64 -machine "q35,accel=$accel,sata=off,smbus=off"
+	      -cpu "$cpu,la57=$la57" -kernel "$image")
 	cmdline+=" console=ttyS0 tsc=reliable no_timer_check i8042.nokbd i8042.noaux"
 }
 

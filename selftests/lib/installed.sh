@@ -41,6 +41,8 @@ become_lab_vm()
 	ln -s "$1/build" "$modules/build"
 	mount -t tmpfs hidden "$VMLAB_TOP"
 	PATH=/usr/local/sbin:/usr/local/bin:/usr/sbin:/usr/bin
+	# Emulated, the compiler is slow enough without debug information.
+	export KCFLAGS=-g0
 }
 
 # check_installed PREFIX
