@@ -220,10 +220,10 @@ static void sum_up(const struct view *view)
 	const struct target *focus = &view->focus;
 
 	if (focus->ticks && !view->options->list_first)
-		note("pid %d (%s)%s: peak working set %s, peak resident %s, in %llu ticks",
+		note("pid %d (%s)%s: peak working set %s, peak resident %s",
 		     focus->pid, focus->comm, view->ended ? " exited" : "",
 		     view_size(view, focus->history.peak_wss_pages).text,
-		     view_size(view, focus->history.peak_resident_pages).text, focus->ticks);
+		     view_size(view, focus->history.peak_resident_pages).text);
 }
 
 int view_run(struct targets *targets, const struct view_options *options)
