@@ -31,7 +31,7 @@ static u64 physical_of(const void *address)
 }
 
 /* Unlike fork(), popen() leaves this process's pages as they are. Returns the status. */
-static int translate(const char *option, char *const *places, size_t count, char *text, size_t size)
+static int walk(const char *option, char *const *places, size_t count, char *text, size_t size)
 {
 	char command[64 + 20 * MAX_PLACES];
 	int used = sprintf(command, "vmlabctl translate %s %d", option, getpid());
@@ -98,7 +98,7 @@ TEST(frames_and_marks)
 	for (int i = PRIVATE; i <= HUGE; i++)
 		*places[i] = 1;
 	EXPECT_EQ(0, __atomic_load_n(places[ZERO], __ATOMIC_RELAXED));
-	EXPECT_EQ(0, translate("--json", places, PLACES, output, sizeof(output)));
+	EXPECT_EQ(0, walk("--json", places, PLACES, output, sizeof(output)));
 	kill(child, SIGKILL);
 
 	for (int i = 0; i < PLACES; i++) {
@@ -130,13 +130,13 @@ TEST(reasons_for_no_frame)
 	*places[SWAPPED] = 1;
 	for (int i = 0; i < ATTEMPTS && !(entry_of(places[SWAPPED]) & PAGEMAP_SWAPPED); i++)
 		madvise(places[SWAPPED], getpagesize(), MADV_PAGEOUT);
-	ASSERT_EQ(0, translate("--json", places, PLACES, output, sizeof(output)));
+	ASSERT_EQ(0, walk("--json", places, PLACES, output, sizeof(output)));
 	EXPECT_STREQ("swapped", field(output, SWAPPED, "/outcome"));
 	EXPECT_EQ(pagemap_swap_offset(entry_of(places[SWAPPED])),
 		  number(output, SWAPPED, "/swap_offset"));
 	EXPECT_STREQ("null", field(output, SWAPPED, "/physical"));
 
-	ASSERT_EQ(0, translate("", places, PLACES, output, sizeof(output)));
+	ASSERT_EQ(0, walk("", places, PLACES, output, sizeof(output)));
 	EXPECT_NE(NULL, strstr(output, "swapped out, to slot"));
 	EXPECT_NE(NULL, strstr(output, "not yet touched"));
 	EXPECT_NE(NULL, strstr(output, "it is unmapped"));
