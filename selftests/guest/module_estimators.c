@@ -75,7 +75,7 @@ FIXTURE_TEARDOWN(model)
 }
 
 /* Touches the first @count pages, each with a chance of its own, and takes a tick. */
-static void advance(FIXTURE_DATA(model) *self, size_t count)
+static void advance(FIXTURE_DATA(model) * self, size_t count)
 {
 	for (size_t i = 0; i < PAGES; i++) {
 		plan[i] = STEP_NONE;
@@ -99,7 +99,7 @@ static void advance(FIXTURE_DATA(model) *self, size_t count)
 }
 
 /* On the watch's clock. */
-static u64 idle_ns(const FIXTURE_DATA(model) *self, const struct model_page *page)
+static u64 idle_ns(const FIXTURE_DATA(model) * self, const struct model_page *page)
 {
 	if (!page->nfu)
 		return VMLAB_NEVER;
@@ -113,7 +113,7 @@ static int bit_length(u32 value)
 	return value ? 32 - __builtin_clz(value) : 0;
 }
 
-static struct vmlab_usage model_usage(const FIXTURE_DATA(model) *self, size_t first, size_t end)
+static struct vmlab_usage model_usage(const FIXTURE_DATA(model) * self, size_t first, size_t end)
 {
 	static const u64 windows_ms[] = { VMLAB_CURVE_WINDOWS_MS };
 	struct vmlab_usage usage = { .resident_pages = end - first };
@@ -138,7 +138,7 @@ static struct vmlab_usage model_usage(const FIXTURE_DATA(model) *self, size_t fi
 	return usage;
 }
 
-static void check_usage(struct __test_metadata *_metadata, FIXTURE_DATA(model) *self,
+static void check_usage(struct __test_metadata *_metadata, FIXTURE_DATA(model) * self,
 			size_t first, size_t end)
 {
 	struct vmlab_usage seen = probe_usage(self->probe, slice(self->set, first, end - first));
@@ -150,7 +150,7 @@ static void check_usage(struct __test_metadata *_metadata, FIXTURE_DATA(model) *
 	}
 }
 
-static void check_run(struct __test_metadata *_metadata, FIXTURE_DATA(model) *self,
+static void check_run(struct __test_metadata *_metadata, FIXTURE_DATA(model) * self,
 		      const struct vmlab_run *run, const struct model_page *page)
 {
 	int flags = VMLAB_PAGE_RESIDENT | (page->dirty ? VMLAB_PAGE_DIRTY : 0);
@@ -165,7 +165,7 @@ static void check_run(struct __test_metadata *_metadata, FIXTURE_DATA(model) *se
 	ASSERT_EQ(flags, run->flags);
 }
 
-static void check_pages(struct __test_metadata *_metadata, FIXTURE_DATA(model) *self)
+static void check_pages(struct __test_metadata *_metadata, FIXTURE_DATA(model) * self)
 {
 	struct vmlab_run runs[97];
 	struct vmlab_query query = { self->probe.id, 0, 0, ~0ULL, (unsigned long)runs };
@@ -184,7 +184,7 @@ static void check_pages(struct __test_metadata *_metadata, FIXTURE_DATA(model) *
 	ASSERT_EQ(PAGES, next);
 }
 
-static void check_all(struct __test_metadata *_metadata, FIXTURE_DATA(model) *self)
+static void check_all(struct __test_metadata *_metadata, FIXTURE_DATA(model) * self)
 {
 	struct vmlab_usage truth = model_usage(self, 0, PAGES);
 

@@ -142,7 +142,7 @@ TEST(the_kernel_touching_for_the_process_counts)
 	EXPECT_EQ(2, probe_tick(probe).accessed_pages);
 }
 
-static atomic_ulong *laps;
+static _Atomic unsigned long *laps;
 
 static void pin_to_cpu(int cpu)
 {

@@ -61,13 +61,13 @@ FIXTURE_TEARDOWN(faults)
 	EXPECT_LT(0, self->injected);
 }
 
-static void arm(FIXTURE_DATA(faults) *self, int nth)
+static void arm(FIXTURE_DATA(faults) * self, int nth)
 {
 	must(dprintf(self->fail_nth, "%d", nth) > 0);
 }
 
 /* Returns whether the failure came. Looking takes a copy too, which may be what fails. */
-static bool disarm(FIXTURE_DATA(faults) *self)
+static bool disarm(FIXTURE_DATA(faults) * self)
 {
 	char left[16] = "";
 	bool came = pread(self->fail_nth, left, sizeof(left) - 1, 0) > 0 && !atoi(left);
@@ -91,7 +91,7 @@ static void discard(struct pageset set)
 	set_advise(set, MADV_DONTNEED);
 }
 
-static void check_recovery(struct __test_metadata *_metadata, FIXTURE_DATA(faults) *self,
+static void check_recovery(struct __test_metadata *_metadata, FIXTURE_DATA(faults) * self,
 			   struct probe probe)
 {
 	struct vmlab_tick tick = probe_tick(probe);

@@ -16,7 +16,7 @@ FIXTURE(history) {
 };
 
 /* Every page has been used in two ticks. The watch has as much room again after them. */
-static void use_twice(FIXTURE_DATA(history) *self, int flags, int fd)
+static void use_twice(FIXTURE_DATA(history) * self, int flags, int fd)
 {
 	struct pageset area = map_reserve(2 * PAGES, TABLE_PAGES);
 
@@ -28,7 +28,7 @@ static void use_twice(FIXTURE_DATA(history) *self, int flags, int fd)
 	}
 }
 
-static u32 nfu(FIXTURE_DATA(history) *self, size_t index)
+static u32 nfu(FIXTURE_DATA(history) * self, size_t index)
 {
 	return probe_page(self->probe, page_at(self->set, index)).nfu;
 }

@@ -51,7 +51,7 @@ FIXTURE_TEARDOWN(device)
 #define call(request, argument) probe_ioctl(self->probe.fd, request, argument)
 
 /* An argument with which @request succeeds. */
-static union argument good(FIXTURE_DATA(device) *self, unsigned long request)
+static union argument good(FIXTURE_DATA(device) * self, unsigned long request)
 {
 	struct vmlab_alloc alloc = { .allocator = VMLAB_ALLOC_KMALLOC, .count = 1, .bytes = 64,
 				     .blocks = set_start(self->buffer) };

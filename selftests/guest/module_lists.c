@@ -93,7 +93,7 @@ static enum vmlab_list list_by_flags(u64 flags)
 }
 
 /* MGLRU keeps no active flag: there the two youngest generations are active. */
-static bool page_agrees(FIXTURE_DATA(lists) *self, enum system_lru lru, const void *address)
+static bool page_agrees(FIXTURE_DATA(lists) * self, enum system_lru lru, const void *address)
 {
 	enum vmlab_list list = list_by_flags(frame_flags(self->puppet.pid, address));
 	struct vmlab_run run = probe_page(self->probe, address);
@@ -120,7 +120,7 @@ static bool is_near(u64 module_pages, u64 kernel_pages)
 	       kernel_pages <= module_pages + SLACK_PAGES;
 }
 
-static bool stat_agrees(FIXTURE_DATA(lists) *self)
+static bool stat_agrees(FIXTURE_DATA(lists) * self)
 {
 	struct vmlab_usage usage = probe_usage(self->probe, self->all);
 	const u64 *pages = usage.list_pages;

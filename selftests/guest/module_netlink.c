@@ -191,13 +191,14 @@ static int proper_bytes(int type)
 TEST_F(netlink, every_attribute_at_every_size_and_extreme)
 {
 	static const u64 values[] = { 0, INT32_MAX, 1ULL << 31, 1ULL << 63, ~0ULL };
+	static const int commands[] = { VMLAB_CMD_ATTACH, VMLAB_CMD_TUNE, VMLAB_CMD_GET,
+					VMLAB_CMD_DETACH };
 	static const int sizes[] = { 0, 1, 3, 4, 7, 8, 9, 32 };
 	const size_t cases = ARRAY_SIZE(sizes) * ARRAY_SIZE(values);
 
 	for (int type = VMLAB_A_ID; type <= VMLAB_A_MAX + 1; type++) {
 		for (size_t i = 0; i < 4 * cases; i++) {
-			int command = (const int[]){ VMLAB_CMD_ATTACH, VMLAB_CMD_TUNE,
-						     VMLAB_CMD_GET, VMLAB_CMD_DETACH }[i % 4];
+			int command = commands[i % 4];
 			int bytes = sizes[i / 4 % ARRAY_SIZE(sizes)];
 			struct family_attribute list[] = {
 				A32(PID, self->pid),

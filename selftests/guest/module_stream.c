@@ -13,7 +13,7 @@
 
 TEST(records_come_in_pieces_of_any_size)
 {
-	const char name[] = "a\nb\033[2J\xff";
+	static const char name[] = "a\nb\033[2J\xff";
 	struct pageset set = map_anon(10);
 	struct vmlab_record records[3];
 	struct vmlab_config config = manual_config(set);

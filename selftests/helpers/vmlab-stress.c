@@ -18,14 +18,49 @@
 
 #define PATIENCE_NS (600 * NSEC_PER_SEC)
 
+static const char *const count_names[COUNTS] = {
+	[COUNT_FORK] = "fork",
+	[COUNT_EXEC] = "exec",
+	[COUNT_EXIT] = "exit",
+	[COUNT_MMAP] = "mmap",
+	[COUNT_MUNMAP] = "munmap",
+	[COUNT_MREMAP] = "mremap",
+	[COUNT_MPROTECT] = "mprotect",
+	[COUNT_DONTNEED] = "dontneed",
+	[COUNT_MADV_FREE] = "madv_free",
+	[COUNT_THP_SPLIT] = "thp_split",
+	[COUNT_THP_COLLAPSE] = "thp_collapse",
+	[COUNT_HUGETLB_SHARE] = "hugetlb_share",
+	[COUNT_TRUNCATE] = "truncate",
+	[COUNT_HOLE_PUNCH] = "hole_punch",
+	[COUNT_WRITEBACK] = "writeback",
+	[COUNT_SWAP] = "swap",
+	[COUNT_RECLAIM] = "reclaim",
+	[COUNT_MIGRATE] = "migrate",
+	[COUNT_OOM_KILL] = "oom_kill",
+	[COUNT_PAGES_CHECKED] = "pages_checked",
+	[COUNT_FILES_COMPARED] = "files_compared",
+	[COUNT_ATTACH] = "attach",
+	[COUNT_DETACH] = "detach",
+	[COUNT_TUNE] = "tune",
+	[COUNT_TICKS_CHECKED] = "ticks_checked",
+	[COUNT_QUERY] = "query",
+	[COUNT_TRANSLATE] = "translate",
+	[COUNT_ALLOC] = "alloc",
+	[COUNT_DEBUGFS_READ] = "debugfs_read",
+	[COUNT_NETLINK_DUMP] = "netlink_dump",
+	[COUNT_NETLINK_EVENT] = "netlink_event",
+	[COUNT_RELOAD] = "reload",
+};
+
 static void reload(struct stress *stress, struct rng *rng)
 {
-	usleep(1000 * (500 + rng_below(rng, stress->count.reload < 3 ? 2000 : 20000)));
+	usleep(1000 * (500 + rng_below(rng, stress->count[COUNT_RELOAD] < 3 ? 2000 : 20000)));
 	/* It is refused while an observer has a file open. */
 	while (module_unload())
 		usleep(2000);
 	module_load();
-	stress->count.reload++;
+	stress->count[COUNT_RELOAD]++;
 }
 
 static void switch_lru(struct stress *stress, struct rng *rng)
@@ -56,8 +91,11 @@ static pid_t start_role(struct stress *stress, size_t role, u64 seed)
 
 static bool all_happened(struct stress *stress)
 {
-#define HAPPENED(name) && stress->count.name
-	return true STRESS_COUNTERS(HAPPENED);
+	for (int i = 0; i < COUNTS; i++) {
+		if (!stress->count[i])
+			return false;
+	}
+	return true;
 }
 
 static struct stress *set_up(void)
@@ -128,8 +166,8 @@ int main(int argc, char **argv)
 	if (command)
 		failures += waitpid(command, &status, 0) != command || status;
 
-#define PRINT(name) printf("%s %llu\n", #name, (u64)stress->count.name);
-	STRESS_COUNTERS(PRINT)
+	for (int i = 0; i < COUNTS; i++)
+		printf("%s %llu\n", count_names[i], (u64)stress->count[i]);
 	printf("failures %d\n", failures);
 	return failures || !all_happened(stress);
 }

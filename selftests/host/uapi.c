@@ -15,7 +15,7 @@ struct pin {
 #define SIZE(bytes)		{ NAME(S), sizeof(struct S), bytes }
 #define PLACE(offset, bytes)	((offset) * 10000 + (bytes))
 #define AT(field, offset, bytes) \
-	{ NAME(S) "." #field, PLACE(offsetof(struct S, field), sizeof((struct S){}.field)), \
+	{ NAME(S) "." #field, PLACE(offsetof(struct S, field), sizeof(((struct S *)0)->field)), \
 	  PLACE(offset, bytes) }
 #define IS(name, value)		{ "VMLAB_" #name, VMLAB_##name, value }
 

@@ -13,21 +13,19 @@
 #include "lib/rng.h"
 #include "pageset.h"
 
-#define STRESS_COUNTERS(X)								\
-	X(fork) X(exec) X(exit) X(mmap) X(munmap) X(mremap) X(mprotect) X(dontneed)	\
-	X(madv_free) X(thp_split) X(thp_collapse) X(hugetlb_share) X(truncate)		\
-	X(hole_punch) X(writeback) X(swap) X(reclaim) X(migrate) X(oom_kill)		\
-	X(pages_checked) X(files_compared)						\
-	X(attach) X(detach) X(tune) X(ticks_checked) X(query) X(translate) X(alloc)	\
-	X(debugfs_read) X(netlink_dump) X(netlink_event) X(reload)
-
-#define STRESS_FIELD(name) atomic_ullong name;
+enum stress_count {
+	COUNT_FORK, COUNT_EXEC, COUNT_EXIT, COUNT_MMAP, COUNT_MUNMAP, COUNT_MREMAP,
+	COUNT_MPROTECT, COUNT_DONTNEED, COUNT_MADV_FREE, COUNT_THP_SPLIT, COUNT_THP_COLLAPSE,
+	COUNT_HUGETLB_SHARE, COUNT_TRUNCATE, COUNT_HOLE_PUNCH, COUNT_WRITEBACK,
+	COUNT_SWAP, COUNT_RECLAIM, COUNT_MIGRATE, COUNT_OOM_KILL, COUNT_PAGES_CHECKED,
+	COUNT_FILES_COMPARED, COUNT_ATTACH, COUNT_DETACH, COUNT_TUNE, COUNT_TICKS_CHECKED,
+	COUNT_QUERY, COUNT_TRANSLATE, COUNT_ALLOC, COUNT_DEBUGFS_READ, COUNT_NETLINK_DUMP,
+	COUNT_NETLINK_EVENT, COUNT_RELOAD, COUNTS
+};
 
 /* In memory that all the processes share. */
 struct stress {
-	struct {
-		STRESS_COUNTERS(STRESS_FIELD)
-	} count;
+	atomic_ullong count[COUNTS];
 	atomic_bool stop;
 	struct cgroup *targets;
 	struct cgroup *too_small;	/* whatever grows in here is killed */

@@ -11,7 +11,7 @@
 
 void stress_attach(struct stress *stress, pid_t pid)
 {
-	stress->count.attach += !file_put(VMLAB_DEBUGFS "attach", "%d interval=1ms", pid);
+	stress->count[COUNT_ATTACH] += !file_put(VMLAB_DEBUGFS "attach", "%d interval=1ms", pid);
 }
 
 /* Any process of the targets' cgroup, which may be gone by now; or the caller, if none. */
@@ -46,7 +46,7 @@ static void check_tick(struct stress *stress, const struct vmlab_tick *tick)
 	for (int i = 0; i < EVER; i++)
 		must(tick->curve_pages[i] <= tick->curve_pages[i + 1]);
 	must(tick->curve_pages[EVER] < most_pages);
-	stress->count.ticks_checked++;
+	stress->count[COUNT_TICKS_CHECKED]++;
 }
 
 static void check_record(struct stress *stress, struct probe_record record)
@@ -86,14 +86,14 @@ static void query_watch(struct stress *stress, struct probe probe)
 	query = (struct vmlab_query){ probe.id, ARRAY_SIZE(mappings), 0, ~0ULL,
 				      (unsigned long)mappings };
 	succeeds(probe.fd, VMLAB_IOC_MAPPINGS, &query);
-	stress->count.query += 2;
+	stress->count[COUNT_QUERY] += 2;
 
 	query = (struct vmlab_query){ probe.id, ARRAY_SIZE(runs), 0, ~0ULL, (unsigned long)runs };
 	if (!succeeds(probe.fd, VMLAB_IOC_RUNS, &query))
 		return;
 	for (u32 i = 1; i < query.count; i++)
 		must(runs[i - 1].address + runs[i - 1].pages * PAGE_BYTES <= runs[i].address);
-	stress->count.query++;
+	stress->count[COUNT_QUERY]++;
 }
 
 static void translate(struct stress *stress, struct rng *rng, struct probe probe, pid_t pid,
@@ -105,7 +105,7 @@ static void translate(struct stress *stress, struct rng *rng, struct probe probe
 		return;
 	translation.address = record.spans[rng_below(rng, record.head.spans)].address +
 			      rng_below(rng, VMLAB_SPAN_PAGES) * PAGE_BYTES;
-	stress->count.translate += succeeds(probe.fd, VMLAB_IOC_TRANSLATE, &translation);
+	stress->count[COUNT_TRANSLATE] += succeeds(probe.fd, VMLAB_IOC_TRANSLATE, &translation);
 }
 
 static void use_watch(struct stress *stress, struct rng *rng, struct probe probe, pid_t pid)
@@ -123,12 +123,12 @@ static void use_watch(struct stress *stress, struct rng *rng, struct probe probe
 		translate(stress, rng, probe, pid, record);
 	}
 	query_watch(stress, probe);
-	stress->count.query += succeeds(probe.fd, VMLAB_IOC_TABLES, &tables);
-	stress->count.tune += succeeds(probe.fd, VMLAB_IOC_TUNE, &tune);
+	stress->count[COUNT_QUERY] += succeeds(probe.fd, VMLAB_IOC_TABLES, &tables);
+	stress->count[COUNT_TUNE] += succeeds(probe.fd, VMLAB_IOC_TUNE, &tune);
 	if (succeeds(probe.fd, VMLAB_IOC_TICK, &sample))
 		check_tick(stress, &sample.tick);
 	if (rng_below(rng, 2))
-		stress->count.detach += succeeds(probe.fd, VMLAB_IOC_DETACH, &probe.id);
+		stress->count[COUNT_DETACH] += succeeds(probe.fd, VMLAB_IOC_DETACH, &probe.id);
 }
 
 void stress_device(struct stress *stress, struct rng *rng)
@@ -148,11 +148,11 @@ void stress_device(struct stress *stress, struct rng *rng)
 	config.window_ns = VMLAB_MIN_WINDOW_NS << rng_below(rng, 12);
 	err = probe_try(&probe, pid, config);
 	must(!err || err == ESRCH);
-	stress->count.attach += !err;
+	stress->count[COUNT_ATTACH] += !err;
 	if (!err)
 		use_watch(stress, rng, probe, pid);
 	if (!rng_below(rng, 4))
-		stress->count.alloc += succeeds(probe.fd, VMLAB_IOC_ALLOC, &alloc);
+		stress->count[COUNT_ALLOC] += succeeds(probe.fd, VMLAB_IOC_ALLOC, &alloc);
 	close(probe.fd);
 }
 
@@ -164,7 +164,7 @@ static void read_some(struct stress *stress, const char *path)
 	if (fd < 0)
 		return;
 	for (int i = 0; i < 4 && read(fd, text, sizeof(text)) > 0; i++)
-		stress->count.debugfs_read++;
+		stress->count[COUNT_DEBUGFS_READ]++;
 	close(fd);
 }
 
@@ -179,10 +179,10 @@ void stress_debugfs(struct stress *stress, struct rng *rng)
 	read_some(stress, path);
 	read_some(stress, rng_below(rng, 2) ? VMLAB_DEBUGFS "watches" : VMLAB_DEBUGFS "error");
 	file_put(VMLAB_DEBUGFS "tick", "%d", pid);
-	stress->count.tune += !file_put(VMLAB_DEBUGFS "tune", "%d window=%llums", pid,
-					1 + rng_below(rng, 2000));
+	stress->count[COUNT_TUNE] += !file_put(VMLAB_DEBUGFS "tune", "%d window=%llums", pid,
+					       1 + rng_below(rng, 2000));
 	if (!rng_below(rng, 4))
-		stress->count.detach += !file_put(VMLAB_DEBUGFS "detach", "%d", pid);
+		stress->count[COUNT_DETACH] += !file_put(VMLAB_DEBUGFS "detach", "%d", pid);
 }
 
 void stress_netlink(struct stress *stress, struct rng *rng)
@@ -197,20 +197,20 @@ void stress_netlink(struct stress *stress, struct rng *rng)
 		family_close(&family);
 		return;
 	}
-	stress->count.attach += !family_ask(&family, ATTACH, A32(PID, pid),
-					    A64(INTERVAL_NS, VMLAB_MIN_INTERVAL_NS)).err;
+	reply = family_ask(&family, ATTACH, A32(PID, pid), A64(INTERVAL_NS, VMLAB_MIN_INTERVAL_NS));
+	stress->count[COUNT_ATTACH] += !reply.err;
 	reply = family_send(&family, VMLAB_CMD_GET, NLM_F_DUMP, NULL, 0);
-	stress->count.netlink_dump += !reply.err;
+	stress->count[COUNT_NETLINK_DUMP] += !reply.err;
 	/* This may be the device observer's watch. */
 	if (reply.descriptions && !rng_below(rng, 4))
-		stress->count.detach += !family_ask(&family, DETACH,
-						    A32(ID, reply.value[VMLAB_A_ID])).err;
+		stress->count[COUNT_DETACH] += !family_ask(&family, DETACH,
+							   A32(ID, reply.value[VMLAB_A_ID])).err;
 	family_subscribe(&family);
 	usleep(10000);
 	for (int i = 0; i < 20 && family_pending(&family); i++) {
 		reply = family_event(&family);
 		check_tick(stress, &reply.tick);
-		stress->count.netlink_event++;
+		stress->count[COUNT_NETLINK_EVENT]++;
 	}
 	family_close(&family);
 }

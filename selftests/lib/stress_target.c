@@ -44,7 +44,7 @@ static void check(struct target *target, struct area area)
 {
 	for (size_t i = 0; i < area.set.count; i++)
 		must(set_holds(slice(area.set, i, 1), area.writes[i]));
-	target->stress->count.pages_checked += area.set.count;
+	target->stress->count[COUNT_PAGES_CHECKED] += area.set.count;
 }
 
 static void write_to(struct area area)
@@ -87,7 +87,7 @@ static void do_fork(struct target *target)
 	if (!pid)
 		_exit(0);
 	must(!status_of(pid));
-	target->stress->count.fork++;
+	target->stress->count[COUNT_FORK]++;
 }
 
 static void do_remap(struct target *target)
@@ -100,8 +100,8 @@ static void do_remap(struct target *target)
 	expect_zeros(part);
 	set_write(every(extra, 100));
 	must(!munmap(extra.base, set_bytes(extra)));
-	target->stress->count.mmap++;
-	target->stress->count.munmap++;
+	target->stress->count[COUNT_MMAP]++;
+	target->stress->count[COUNT_MUNMAP]++;
 }
 
 /* Whole tables and huge entries move, when the new address is aligned as the old one was. */
@@ -121,7 +121,7 @@ static void do_mremap(struct target *target)
 		there = map_reserve(set.count, TABLE_PAGES);
 	}
 	set_unmap(set);
-	target->stress->count.mremap++;
+	target->stress->count[COUNT_MREMAP]++;
 }
 
 static void do_mprotect(struct target *target)
@@ -132,7 +132,7 @@ static void do_mprotect(struct target *target)
 	must(!mprotect(set.base, set_bytes(set), protection));
 	usleep(1000);
 	must(!mprotect(set.base, set_bytes(set), PROT_READ | PROT_WRITE));
-	target->stress->count.mprotect++;
+	target->stress->count[COUNT_MPROTECT]++;
 }
 
 static void do_dontneed(struct target *target)
@@ -143,7 +143,7 @@ static void do_dontneed(struct target *target)
 	set_advise(part.set, MADV_DONTNEED);
 	if (kind == ANON)
 		expect_zeros(part);
-	target->stress->count.dontneed++;
+	target->stress->count[COUNT_DONTNEED]++;
 }
 
 /* A freed page holds its data or zeros. Once written again, only its dirty bit keeps it. */
@@ -160,7 +160,7 @@ static void do_madv_free(struct target *target)
 	usleep(1000);
 	set_advise(part.set, MADV_PAGEOUT);
 	check(target, part);
-	target->stress->count.madv_free++;
+	target->stress->count[COUNT_MADV_FREE]++;
 }
 
 static void do_thp(struct target *target)
@@ -172,12 +172,12 @@ static void do_thp(struct target *target)
 	set_advise(huge, MADV_HUGEPAGE);
 	if (madvise(huge.base, set_bytes(huge), MADV_COLLAPSE))
 		return;
-	target->stress->count.thp_collapse++;
+	target->stress->count[COUNT_THP_COLLAPSE]++;
 	check(target, (struct area){ huge, anon->writes + first });
 	if (rng_below(target->rng, 2))
 		return;
 	set_advise(slice(huge, 7, 1), MADV_COLD);
-	target->stress->count.thp_split++;
+	target->stress->count[COUNT_THP_SPLIT]++;
 }
 
 /* Parent and child share the PMD table, until mprotect() or exit takes it from one of them. */
@@ -195,7 +195,7 @@ static void do_hugetlb(struct target *target)
 	if (!pid)
 		_exit(0);
 	must(!status_of(pid) && *word >= before + 3);
-	target->stress->count.hugetlb_share++;
+	target->stress->count[COUNT_HUGETLB_SHARE]++;
 }
 
 static void do_truncate(struct target *target)
@@ -207,7 +207,7 @@ static void do_truncate(struct target *target)
 	must(!ftruncate(target->fd, set_bytes(file->set)));
 	expect_zeros((struct area){ slice(file->set, kept, file->set.count - kept),
 				    file->writes + kept });
-	target->stress->count.truncate++;
+	target->stress->count[COUNT_TRUNCATE]++;
 }
 
 static void do_hole_punch(struct target *target)
@@ -216,7 +216,7 @@ static void do_hole_punch(struct target *target)
 
 	set_advise(part.set, MADV_REMOVE);
 	expect_zeros(part);
-	target->stress->count.hole_punch++;
+	target->stress->count[COUNT_HOLE_PUNCH]++;
 }
 
 static void do_writeback(struct target *target)
@@ -224,7 +224,7 @@ static void do_writeback(struct target *target)
 	struct pageset set = part_of(target, FILE_BACKED).set;
 
 	must(!msync(set.base, set_bytes(set), MS_SYNC));
-	target->stress->count.writeback++;
+	target->stress->count[COUNT_WRITEBACK]++;
 }
 
 static void do_swap(struct target *target)
@@ -232,20 +232,21 @@ static void do_swap(struct target *target)
 	struct area part = any_part(target);
 
 	set_advise(part.set, MADV_PAGEOUT);
-	target->stress->count.swap += !!pagemap_count(getpid(), part.set, PAGEMAP_SWAPPED);
+	target->stress->count[COUNT_SWAP] += !!pagemap_count(getpid(), part.set, PAGEMAP_SWAPPED);
 }
 
 static void do_reclaim(struct target *target)
 {
 	cgroup_limit(target->stress->targets, "memory.reclaim", MIB);
-	target->stress->count.reclaim++;
+	target->stress->count[COUNT_RECLAIM]++;
 }
 
 static void do_migrate(struct target *target)
 {
 	struct pageset set = any_part(target).set;
 
-	target->stress->count.migrate += set_try_migrate(set, rng_below(target->rng, 2)) >= 0;
+	if (set_try_migrate(set, rng_below(target->rng, 2)) >= 0)
+		target->stress->count[COUNT_MIGRATE]++;
 }
 
 static void do_oom(struct target *target)
@@ -253,7 +254,7 @@ static void do_oom(struct target *target)
 	pid_t pid;
 
 	/* Each kill fills the console with a report. */
-	if (target->stress->count.oom_kill && rng_below(target->rng, 10))
+	if (target->stress->count[COUNT_OOM_KILL] && rng_below(target->rng, 10))
 		return;
 	pid = fork_watched(target);
 	if (!pid) {
@@ -262,7 +263,7 @@ static void do_oom(struct target *target)
 		_exit(1);
 	}
 	must(status_of(pid) == SIGKILL);
-	target->stress->count.oom_kill++;
+	target->stress->count[COUNT_OOM_KILL]++;
 }
 
 static void compare_file(struct target *target)
@@ -276,7 +277,7 @@ static void compare_file(struct target *target)
 		must(pread(target->fd, &word, sizeof(word), i * PAGE_BYTES) == sizeof(word));
 		must(word == file->writes[i]);
 	}
-	target->stress->count.files_compared++;
+	target->stress->count[COUNT_FILES_COMPARED]++;
 }
 
 /* A second thread takes faults all the while, and may be the one that calls exec. */
@@ -326,10 +327,10 @@ void stress_target(struct stress *stress, struct rng *rng)
 	compare_file(&target);
 
 	if (rng_below(rng, 2)) {
-		stress->count.exit++;
+		stress->count[COUNT_EXIT]++;
 		_exit(0);
 	}
-	stress->count.exec++;
+	stress->count[COUNT_EXEC]++;
 	exec_now = true;
 	if (rng_below(rng, 2))
 		execlp("true", "true", NULL);
