@@ -213,10 +213,28 @@ TEST_F(faults, queries)
 	}
 }
 
+/* Fails nothing while the kernel is in @function. */
+static void spare_function(const char *function)
+{
+	FILE *symbols = fopen("/proc/kallsyms", "re");
+	char line[512], name[128] = "";
+	u64 start = 0, end = 0;
+
+	must(symbols);
+	while (strcmp(name, function) && fgets(line, sizeof(line), symbols))
+		must(sscanf(line, "%llx %*c %127s", &start, name) == 2);
+	must(fscanf(symbols, "%llx", &end) == 1);
+	fclose(symbols);
+	set_fault_option("reject-start", xasprintf("%#llx", start));
+	set_fault_option("reject-end", xasprintf("%#llx", end));
+}
+
 TEST_F(faults, allocators)
 {
 	struct vmlab_block blocks[3];
 
+	/* When this fails, Linux 6.12 itself leaks the name of the new cache. */
+	spare_function("sysfs_slab_add");
 	for (u32 allocator = 0; allocator <= VMLAB_ALLOC_CACHE; allocator++) {
 		for_each_failure(nth, came) {
 			struct vmlab_alloc alloc = { .allocator = allocator, .count = 3,
