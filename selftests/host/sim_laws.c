@@ -7,7 +7,8 @@
 
 #define SEEDS 60
 
-#define for_each_policy(p) for (const struct policy *const *p = policies; *p; p++)
+#define for_each_policy(p) \
+	for (const struct policy *const *(p) = policies; *(p); (p)++)
 
 static struct sim_case c;
 

@@ -36,8 +36,7 @@ static void sort_unique(struct u64_list *list)
 {
 	size_t kept = 0;
 
-	if (list->count)
-		sort_u64(list->values, list->count);
+	sort_u64(list->values, list->count);
 	for (size_t i = 0; i < list->count; i++)
 		if (!kept || list->values[i] != list->values[kept - 1])
 			list->values[kept++] = list->values[i];

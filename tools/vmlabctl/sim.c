@@ -62,12 +62,13 @@ static void plan(struct job *job)
 	job->asked = rows * sizes;
 	job->count = (rows + (opt_row == rows)) * sizes;
 	job->results = xcalloc(job->count, sizeof(*job->results));
-	for (size_t i = 0; i < job->count; i++)
-		job->results[i] = (struct sim_result){
-			.policy = i < job->asked ? settings.policies.items[i / sizes] : opt,
-			.frames = settings.frames.values[i % sizes],
-			.opt = &job->results[opt_row * sizes + i % sizes],
-		};
+	for (size_t row = 0; row < rows + (opt_row == rows); row++)
+		for (size_t i = 0; i < sizes; i++)
+			job->results[row * sizes + i] = (struct sim_result){
+				.policy = row < rows ? settings.policies.items[row] : opt,
+				.frames = settings.frames.values[i],
+				.opt = &job->results[opt_row * sizes + i],
+			};
 }
 
 static struct sim *new_sim(const struct job *job, const struct sim_result *result)

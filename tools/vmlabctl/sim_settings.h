@@ -40,9 +40,8 @@ int parse_frames(const char *text, void *list);
 int parse_positive(const char *text, void *value);
 int parse_page_size(const char *text, void *bytes);
 
-#define OPTION_POSITIVE(name_, value_, help_) \
-	{ .name = name_, .type = OPT_CALLBACK, .value = value_, .arg = "N", .help = help_, \
-	  .parse = parse_positive }
+#define OPTION_POSITIVE(name, value, help) \
+	OPTION(name, OPT_CALLBACK, value, "N", help, .parse = parse_positive)
 
 /* Checks what the options say together, and completes @settings->config. */
 int settings_check(struct sim_settings *settings, const struct arguments *args);
