@@ -52,6 +52,7 @@ echo old >"$tmp/vmlab.prom"
 ln "$tmp/vmlab.prom" "$tmp/reader"
 check_status "metrics writes a file" 0 vmlabctl metrics -o "$tmp/vmlab.prom" "$hot" sleeper
 check_eq "by replacing it whole" old "$(<"$tmp/reader")"
+# shellcheck disable=SC2016 # it is for awk
 check "with the true figures" awk -v hot="$hot" -v cold="$cold" -v page="$page_size" '
 	index($0, "vmlab_working_set_bytes{pid=\"" hot "\"") && $NF >= 500 * page &&
 		$NF < 600 * page { found++ }

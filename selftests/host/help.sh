@@ -52,7 +52,7 @@ check_output "a command completes" watch offers wat
 check_output "an option" --interval offers watch --int
 check_output "a choice" "wall cpu" offers watch --clock ""
 check_output "a choice after =" cpu offers watch --clock = c
-check_match "a pid" "(^| )$$( |$)" "$(offers maps $$)"
+check_match "a pid" " $$ " " $(offers maps $$) "
 touch "$tmp/two words"
 check_output "a file" "$tmp/two words" offers metrics -o "$tmp/tw"
 check_match "a program after --" "vmlabctl" "$(offers watch -- vmlabc)"
