@@ -41,7 +41,7 @@ static const struct workload {
 	{ "893M 9% clustered", SMALL(893 * MIB), CLUSTERED(8 * GIB, 1) },
 	{ "8G 1% clustered", SMALL(8 * GIB), CLUSTERED(8 * GIB, 1) },
 	{ "8G 1% scattered", SMALL(8 * GIB), SCATTERED(8 * GIB, 1) },
-	{ "8G 100%", SMALL(8 * GIB), CLUSTERED(8 * GIB, 100) },
+	{ "8G 10% scattered", SMALL(8 * GIB), SCATTERED(8 * GIB, 10) },
 	{ "16T sparse", { 64, 256 * GIB, false, 1 }, { .pages = 32, .scattered = true } },
 	{ "500x1M 10% scattered", { PAGES(MIB), 4 * KIB, false, 500 }, SCATTERED(MIB, 10) },
 };

@@ -14,7 +14,7 @@
 
 /* DAMON looks every 5 ms, and should find every hot page used. */
 #define MIN_PASS_NS		(5 * NSEC_PER_MSEC)
-#define PAGE_PACE_NS		100
+#define PAGE_PACE_NS		200
 /* Hundreds of processes at that pace would need more CPUs than there are. */
 #define PROCESS_PACE_NS		(200 * NSEC_PER_USEC)
 #define PROBE_PERIOD_NS		(2 * NSEC_PER_MSEC)
