@@ -117,7 +117,7 @@ void vmlab_files_drop(struct vmlab_watch *watch)
 	mutex_unlock(&files_lock);
 }
 
-static int attach(u32 number, char *settings, const char **why)
+static int write_attach(u32 number, char *settings, const char **why)
 {
 	struct vmlab_config config = VMLAB_DEFAULT_CONFIG;
 	int err = vmlab_config_parse(settings, &config, why);
@@ -130,7 +130,7 @@ static int attach(u32 number, char *settings, const char **why)
 	return 0;
 }
 
-static int tune(u32 number, char *settings, const char **why)
+static int write_tune(u32 number, char *settings, const char **why)
 {
 	struct vmlab_watch *watch = vmlab_watch_kept(number, why);
 	struct vmlab_status status;
@@ -152,7 +152,7 @@ static struct vmlab_watch *watch_alone(u32 number, const char *settings, const c
 	return vmlab_watch_kept(number, why);
 }
 
-static int detach(u32 number, char *settings, const char **why)
+static int write_detach(u32 number, char *settings, const char **why)
 {
 	struct vmlab_watch *watch = watch_alone(number, settings, why);
 
@@ -163,7 +163,7 @@ static int detach(u32 number, char *settings, const char **why)
 	return 0;
 }
 
-static int tick(u32 number, char *settings, const char **why)
+static int write_tick(u32 number, char *settings, const char **why)
 {
 	struct vmlab_watch *watch = watch_alone(number, settings, why);
 	struct vmlab_tick result;
@@ -178,7 +178,8 @@ static int tick(u32 number, char *settings, const char **why)
 }
 
 static const struct control controls[] = {
-	{ "attach", attach }, { "tune", tune }, { "detach", detach }, { "tick", tick },
+	{ "attach", write_attach }, { "tune", write_tune }, { "detach", write_detach },
+	{ "tick", write_tick },
 };
 
 static int run_request(const struct control *control, const char __user *buffer, size_t size,

@@ -25,7 +25,7 @@ union argument {
 	struct vmlab_alloc alloc;
 };
 
-static int attach(struct client *client, struct vmlab_attach *request, const char **why)
+static int attach_owned(struct client *client, struct vmlab_attach *request, const char **why)
 {
 	struct vmlab_watch *watch;
 
@@ -144,7 +144,7 @@ static int dispatch(struct client *client, unsigned int command, union argument 
 		arg->number = VMLAB_ABI_VERSION;
 		return 0;
 	case VMLAB_IOC_ATTACH:
-		return attach(client, &arg->attach, why);
+		return attach_owned(client, &arg->attach, why);
 	case VMLAB_IOC_DETACH:
 		return act_on_watch(arg->number, command, arg, why);
 	case VMLAB_IOC_TUNE:

@@ -332,7 +332,8 @@ enum vmlab_list {
  * @generation: under MGLRU, 0 for the youngest to 3; otherwise VMLAB_NO_GENERATION
  *
  * History is as of the latest tick; residence, dirtiness and list are read during the call.
- * Pages that are neither resident, swapped, evicted nor zero are left out.
+ * Pages that are neither resident, swapped, evicted nor zero are left out, and so are those of a
+ * page table in which no tick has yet found any.
  */
 struct vmlab_run {
 	__u64 address;
