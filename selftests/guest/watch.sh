@@ -42,9 +42,10 @@ check_error "a missing pid among others" 1 "no process with pid 4194305" \
 check_error "without CAP_SYS_ADMIN" 1 "CAP_SYS_ADMIN" \
 	setpriv --bounding-set -sys_admin vmlabctl watch "$pid"
 
-check_status "a command's status is passed on" 3 \
+check_status "a command that fails is a failure" 1 \
 	vmlabctl watch --json -- sh -c "echo said; until [ -s $tmp/.out ]; do sleep 0.1; done; exit 3"
 check_match "its output goes to stderr under --json, where its exit is told" "said.*exited" "$err"
+check_match "and its status" "ended with status 3" "$err"
 check "it is followed from its start to its last tick" lines_are '
 	.[0].tick == 1 and .[-1].comm == "sh" and .[-1].wss_pages > 0 and
 	(.[-1].flags / 4 | floor) % 2 == 1'

@@ -89,6 +89,6 @@ background vmlabctl watch "$squeezed" >"$tmp/lines" 2>&1
 sees "plain lines tell of it too" "$tmp/lines" "under reclaim.*is thrashing"
 kill "$squeezed"
 shows "the picture stays after the exit" EXITED
-shows "the command's output and status come afterwards" "spoken.*restored 4" q
+shows "the command's output and status come afterwards" "spoken.*status 4.*restored 1" q
 
 finish

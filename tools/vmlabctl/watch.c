@@ -51,7 +51,7 @@ static int follow_command(char *const *argv, struct selection *selection, bool l
 	status = child_finish(&child, over);
 	if (status)
 		note("'%s' ended with status %d", argv[0], status);
-	return status;
+	return !!status;
 }
 
 static int run_watch(const struct arguments *args)
@@ -104,7 +104,7 @@ static const struct command watch = {
 		 "A name, --children and --cgroup follow processes as they come and go. In\n"
 		 "totals, " TARGETS_SHARING ".\n"
 		 "\n"
-		 "A COMMAND is followed from its start, and its exit status is passed on. If the\n"
+		 "A COMMAND is followed from its start, and the status is 1 if it fails. If the\n"
 		 "watch ends first, it gets SIGTERM. Its output goes to stderr under --json and\n"
 		 "--csv, and waits until the live view is closed.",
 	.examples = "vmlabctl watch 1234\n"
