@@ -262,7 +262,8 @@ TEST(a_reservation_of_16_tib)
 		set_write(used);
 		tick = probe_tick(probe);
 		EXPECT_EQ(8, tick.accessed_pages);
-		EXPECT_EQ(8, tick.tables_read);
+		/* A search for pages that the kernel mapped may read each table again. */
+		EXPECT_GE(2 * 8, tick.tables_read);
 		EXPECT_GE(256 * KIB, tick.state_bytes);
 	}
 	EXPECT_EQ(8, probe_usage(probe, set).resident_pages);

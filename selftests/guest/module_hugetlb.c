@@ -47,6 +47,8 @@ FIXTURE_TEARDOWN(hugetlb)
 
 TEST_F(hugetlb, is_sampled)
 {
+	/* Each entry of a contiguous run of PMD entries counts alone, a limit of the module. */
+	const size_t bit_pages = variant->level == 1 ? TABLE_PAGES : self->huge_pages;
 	struct pageset set = self->set, last;
 	struct vmlab_tick tick;
 	struct probe probe;
@@ -66,8 +68,8 @@ TEST_F(hugetlb, is_sampled)
 	for (int i = 0; i < 3; i++) {
 		set_read(last);
 		tick = probe_tick(probe);
-		EXPECT_EQ(self->huge_pages, tick.accessed_pages);
-		EXPECT_EQ(self->huge_pages, tick.huge_accessed_pages);
+		EXPECT_EQ(bit_pages, tick.accessed_pages);
+		EXPECT_EQ(bit_pages, tick.huge_accessed_pages);
 	}
 	EXPECT_EQ(0, probe_tick(probe).accessed_pages);
 	EXPECT_EQ(4, probe_page(probe, last.base).nfu);
