@@ -5,7 +5,7 @@
 #include "lib/rng.h"
 #include "recording/sections.h"
 #include "recording/source.h"
-#include "sim/trace.h"
+#include "report/report.h"
 #include "tape.h"
 
 #define TICKS	12
@@ -367,6 +367,23 @@ TEST(a_private_page_is_a_files_until_it_is_written)
 	tape_add(&tape, (struct recording_tick){ .mappings = &(struct mappings){ entries, 3, 3 } });
 	tape_add_span(&tape, (struct vmlab_span){ .resident = 31, .dirty = 6, .accessed = 31 });
 	EXPECT_STREQ("0f 1w 2wf 3 4 | ", as_trace(&tape));
+}
+
+/* The fuzzer's find: with no span at all, the report's loops began from a null pointer. */
+TEST(a_recording_with_no_page_gives_a_report)
+{
+	const struct report_options options = { .goal = SIZING_DEFAULT_GOAL, .policies = policies };
+	struct json_object *document = document_new();
+	struct tape tape;
+
+	tape_start(&tape);
+	tape_add(&tape, (struct recording_tick){});
+	tape_finish(&tape);
+	EXPECT_EQ(0, report_recording(document, &(struct report_input){ "", tape.bytes, tape.size },
+				      &options));
+	EXPECT_NE(NULL, strstr(json_object_to_json_string(document), "in only 0 ticks"));
+	json_object_put(document);
+	tape_free(&tape);
 }
 
 TEST_HARNESS_MAIN

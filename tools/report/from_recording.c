@@ -103,8 +103,8 @@ static void fill_columns(struct study *study, const struct reader *reader,
 	const struct layout *layout = &study->layout;
 	struct heat *heat = &study->heat;
 
-	for (const struct span_step *step = lives->steps; step < lives->steps + lives->step_count;
-	     step++) {
+	for (size_t i = 0; i < lives->step_count; i++) {
+		const struct span_step *step = &lives->steps[i];
 		u64 changed = step->resident ^ step->was_resident;
 
 		if (!(step->accessed | changed))

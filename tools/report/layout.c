@@ -7,7 +7,7 @@
 #include "report/layout.h"
 
 #define ROWS		480
-#define MAX_BANDS	20
+#define MAX_BANDS	12
 #define MAX_LABELS	0xffff
 /* A band gets at least this share of the height: room for its name. */
 #define MIN_WEIGHT	0.035

@@ -186,6 +186,7 @@ void timeline_kernel_charts(const struct timeline *timeline, struct json_object 
 			chart = chart_add(section, "stack", "The kernel's lists",
 					  "Where Linux held the pages, as last read.");
 			add_axes(timeline, chart, (struct axis){ "memory", "bytes" });
+			json_set_number(chart, "wide", 1);
 		}
 		add_series(timeline, chart, kernel_list_name(list), LISTS + list);
 	}

@@ -6,11 +6,14 @@
 #include "size/knee.h"
 #include "size/sizing.h"
 
-/* Kernel memory that a cgroup is charged beside page tables: measured, in memory.stat. */
+/* An allowance for the kernel memory that a cgroup is charged beside page tables. */
 #define PROCESS_BYTES		(128 * KIB)
 #define THREAD_BYTES		(32 * KIB)
 /* The page cache's index, which also remembers evicted pages: a node for every 64. */
 #define INDEX_BYTES_PER_PAGE	9
+
+/* Of a limit that stay unused: the kernel charges 64 pages ahead, and reclaims 32 at a time. */
+#define SLACK_PAGES		96
 
 /* For what a recording misses, and because reclaim is not exactly LRU. */
 #define HEADROOM_PERCENT	10
@@ -171,7 +174,7 @@ static u64 kernel_bytes(const struct sizing *sizing)
 				  sizing->peak_pages * sizeof(u64));
 
 	return table_bytes + PROCESS_BYTES + (u32)costs->threads * THREAD_BYTES +
-	       sizing->peak_pages * INDEX_BYTES_PER_PAGE;
+	       sizing->peak_pages * INDEX_BYTES_PER_PAGE + SLACK_PAGES * sizing->page_bytes;
 }
 
 int sizing_finish(struct sizing *sizing, const struct reader *reader)

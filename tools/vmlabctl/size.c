@@ -113,7 +113,7 @@ static int print_rows(const struct sizing *sizing)
 
 static void print_advice(const struct sizing *sizing, const struct reader *reader)
 {
-	printf("\nIn %s the process held at most %s, with %s of kernel memory.\n",
+	printf("\nIn %s the process needed at most %s, with %s for the kernel.\n",
 	       format_time(reader->elapsed_ns).text, format_size(sizing->peak_bytes).text,
 	       format_size(sizing->overhead_bytes).text);
 	printf("One tick used %s. Below that sampling cannot know, and gives a lower bound.\n",
