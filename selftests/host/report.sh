@@ -60,6 +60,9 @@ head -c -40 "$file.vmlab" >cut.vmlab
 check_error "a cut recording is drawn" 0 "cut short" vmlabctl report cut.vmlab -o cut.html
 check_match "with a warning on the page" "cut short" "$(data cut.html | jq '.sections[0].warnings')"
 
+check_eq "a comparison reads as an array too" "$(vmlabctl report - <comparison.json | cksum)" \
+	"$(jq -s . comparison.json | vmlabctl report - | cksum)"
+
 echo precious >old.html
 head -c 150 comparison.json >cut.json
 check_error "bad JSON" 1 "cut.json, line 2: it is cut short" vmlabctl report cut.json -o old.html

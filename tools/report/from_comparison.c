@@ -87,14 +87,14 @@ static size_t line_number(const char *text, const char *at)
 	return number;
 }
 
-/* The values need not be a line each, so that what jq has printed reads too. */
+/* The values may be spread over lines, or be in an array: what jq has printed reads too. */
 static int parse_rows(struct rows *rows, const char *name, const char *text)
 {
 	struct json_tokener *parser = json_tokener_new();
 	const char *at = text;
 	int err = 0;
 
-	while (!err && *(at += strspn(at, " \t\r\n"))) {
+	while (!err && *(at += strspn(at, " \t\r\n[,]"))) {
 		int length = (int)strnlen(at, MAX_LINE_BYTES);
 		struct json_object *line = json_tokener_parse_ex(parser, at, length);
 		enum json_tokener_error status = json_tokener_get_error(parser);

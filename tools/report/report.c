@@ -32,7 +32,7 @@ static int read_if_json(const struct report_input *file, struct bytes *text)
 			input->next += strlen(UTF8_MARK);
 		at = (const char *)input->next;
 		/* An exercise can come in braces too, but not with a quoted key. */
-		at += strspn(at, " \t\r\n");
+		at += strspn(at, " \t\r\n[");
 		if (*at == '{' && at[1 + strspn(at + 1, " \t\r\n")] == '"')
 			got = read_rest(input, text) ?: 1;
 	}
