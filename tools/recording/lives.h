@@ -42,7 +42,7 @@ void lives_free(struct lives *lives);
 
 /* Runs with @bit set to each bit of @word, from the lowest. */
 #define for_each_bit(bit, word) \
-	for (u64 rest_ = (word), bit; rest_ && (bit = __builtin_ctzll(rest_), true); \
+	for (u64 rest_ = (word), bit; rest_ && ((bit) = __builtin_ctzll(rest_), true); \
 	     rest_ &= rest_ - 1)
 
 static inline u32 count_pages(u64 word)
