@@ -106,7 +106,7 @@ check_status "report draws it" 0 vmlabctl report --policy lru command.vmlab -o c
 
 check_output "a command keeps its output" hello vmlabctl record -o echo.vmlab -- echo hello
 check "and even one shorter than a tick has pages" ticks_are echo.vmlab 'any(.accessed_bits > 0)'
-check_status "a command's status is passed on" 3 vmlabctl record -o fails.vmlab -- sh -c 'exit 3'
+check_error "a command that fails" 1 "status 3" vmlabctl record -o fails.vmlab -- sh -c 'exit 3'
 check_status "a command is ended with its recording" 0 \
 	vmlabctl record --count 1 -o sleep.vmlab -- sleep 1000
 cp echo.vmlab old.vmlab

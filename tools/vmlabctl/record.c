@@ -125,7 +125,10 @@ static int end_command(struct launch *launch, const struct capture_totals *total
 		launch_stop(launch, SIGTERM);
 		return 0;
 	}
-	return launch_wait(launch);
+	if (launch_wait(launch))
+		return fail(ECHILD, "'%s' ended with status %d; its recording is whole",
+			    launch->argv[0], launch->status);
+	return 0;
 }
 
 static int record(pid_t pid, struct launch *launch)
