@@ -73,29 +73,6 @@ check_error "a full disk is an error" 1 "No space left.*ticks can be read" \
 check_error "and its file reads" 0 "cut short" vmlabctl size small/full.vmlab
 kill "$pid"
 
-# A page in every span fills the module's buffer in some hundred ticks.
-loses_ticks()
-{
-	kill -STOP $recorder
-	sleep $((++pause))
-	kill -CONT $recorder
-	ticks_are slow.vmlab 'any(.lost_ticks > 0)' >/dev/null 2>&1
-}
-
-start_load "strided:size=$((4096 * 64 * page)),stride=$((64 * page)),refs=forever"
-kill -USR1 "$pid"
-vmlabctl record --interval 1ms --lists 0 -o slow.vmlab "$pid" 2>slow.log &
-recorder=$! pause=0
-wait_for test -s slow.vmlab
-check "a stalled recorder loses ticks, as the process runs on" wait_for loses_ticks
-kill -KILL "$pid"
-wait "$pid" 2>/dev/null
-check "and ends with the process" wait $recorder
-check_match "with a warning" "ticks were lost" "$(<slow.log)"
-check "every tick is there or marked" ticks_are slow.vmlab \
-	'length + (map(.lost_ticks) | add) >= .[-1].tick + 1'
-check_error "and readers are told" 0 "ticks were lost" vmlabctl size slow.vmlab
-
 check_status "a command" 0 vmlabctl record --interval 20ms -o command.vmlab -- \
 	sh -c 'exec vmlabctl load cyclic:size=16M,refs=20000,rate=20000'
 check "is followed from its start, through exec" ticks_are command.vmlab \

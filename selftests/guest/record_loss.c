@@ -1,0 +1,58 @@
+// SPDX-License-Identifier: GPL-2.0
+/* A recorder that does not read holds up nothing, and its recording marks what was lost. */
+#include <sys/mman.h>
+
+#include "kselftest_harness.h"
+#include "lib/client.h"
+#include "recording/capture.h"
+#include "recording/reader.h"
+
+#define SPANS 4096
+
+TEST(lost_ticks_are_marked)
+{
+	size_t span_bytes = VMLAB_SPAN_PAGES * sysconf(_SC_PAGESIZE), bytes = SPANS * span_bytes;
+	volatile char *memory = mmap(NULL, bytes, PROT_READ | PROT_WRITE,
+				     MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
+	const u64 ticks = VMLAB_STREAM_BYTES / (SPANS * sizeof(struct vmlab_span)) + 20;
+	const sig_atomic_t stop = true;
+	struct capture_options options = { CLIENT_DEFAULT_CONFIG, .stop = &stop };
+	struct client *client = client_open();
+	char *warnings[READER_MAX_WARNINGS];
+	FILE *stream = tmpfile();
+	struct capture *capture;
+	struct reader *reader;
+	int got;
+
+	ASSERT_TRUE(memory != MAP_FAILED && client && stream);
+	madvise((void *)memory, bytes, MADV_NOHUGEPAGE);
+	options.config.flags = VMLAB_WATCH_MANUAL;
+	capture = capture_start(getpid(), &options);
+	ASSERT_NE(NULL, capture);
+	for (u64 tick = 0; tick < ticks; tick++) {
+		for (size_t at = 0; at < bytes; at += span_bytes)
+			memory[at] = 1;
+		ASSERT_EQ(0, client_tick(client, capture_watch(capture), NULL));
+	}
+	ASSERT_EQ(0, capture_run(capture, stream, "stalled"));
+	EXPECT_GE(capture_close(capture).lost_ticks, 10);
+	client_close(client);
+
+	rewind(stream);
+	reader = reader_new(stream, "stalled");
+	ASSERT_NE(NULL, reader);
+	do
+		got = reader_next(reader);
+	while (got > 0);
+	EXPECT_EQ(0, got);
+	EXPECT_EQ(RECORDING_STOPPED, reader->end);
+	EXPECT_GE(reader->lost_ticks, 10);
+	/* With tick 0, and the one that stopping takes. */
+	EXPECT_GE(reader->ticks + reader->lost_ticks, ticks + 2);
+	ASSERT_EQ(1, reader_warnings(reader, warnings));
+	EXPECT_NE(NULL, strstr(warnings[0], "ticks were lost"));
+	free(warnings[0]);
+	reader_close(reader);
+}
+
+TEST_HARNESS_MAIN
