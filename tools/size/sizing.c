@@ -12,8 +12,8 @@
 /* The page cache's index, which also remembers evicted pages: a node for every 64. */
 #define INDEX_BYTES_PER_PAGE	9
 
-/* Of a limit that stay unused: the kernel charges 64 pages ahead, and reclaims 32 at a time. */
-#define SLACK_PAGES		96
+/* Of a limit that stay unused on average, since the kernel charges and reclaims in batches. */
+#define SLACK_PAGES		64
 
 /* For what a recording misses, and because reclaim is not exactly LRU. */
 #define HEADROOM_PERCENT	10
