@@ -61,6 +61,7 @@ FIXTURE_TEARDOWN(faults)
 	EXPECT_LT(0, self->injected);
 }
 
+/* Fails the @nth allocation or copy from now. A test raises it until no failure comes. */
 static void arm(FIXTURE_DATA(faults) * self, int nth)
 {
 	must(dprintf(self->fail_nth, "%d", nth) > 0);
@@ -77,9 +78,6 @@ static bool disarm(FIXTURE_DATA(faults) * self)
 	self->injected += came;
 	return came;
 }
-
-/* Runs the body with its first allocation or copy failing, then its second, until none is left. */
-#define for_each_failure(nth, came) for (int nth = 1, came = true; came; nth++)
 
 static bool is_clean_error(int err)
 {
@@ -107,7 +105,7 @@ static void check_recovery(struct __test_metadata *_metadata, FIXTURE_DATA(fault
 TEST_F(faults, attach)
 {
 	puppet_run(self->puppet, set_write, self->used);
-	for_each_failure(nth, came) {
+	for (int nth = 1, came = true; came; nth++) {
 		struct probe probe = { .fd = probe_open() };
 		int err;
 
@@ -153,7 +151,7 @@ TEST_F(faults, tick)
 	struct family listener;
 
 	ASSERT_TRUE(family_open(&listener) && family_subscribe(&listener));
-	for_each_failure(nth, came) {
+	for (int nth = 1, came = true; came; nth++) {
 		struct probe probe, second;
 		struct vmlab_sample sample = {};
 		int err;
@@ -195,7 +193,7 @@ TEST_F(faults, queries)
 		struct vmlab_query good = { probe.id, 1, 0, ~0ULL, (unsigned long)answers[0] };
 
 		good.count = requests[i] == VMLAB_IOC_RUNS ? ARRAY_SIZE(answers[0]) : 1;
-		for_each_failure(nth, came) {
+		for (int nth = 1, came = true; came; nth++) {
 			struct vmlab_query truth = good, query = good;
 			int err;
 
@@ -221,7 +219,7 @@ static void spare_function(const char *function)
 	u64 start = 0, end = 0;
 
 	must(symbols);
-	while (strcmp(name, function) && fgets(line, sizeof(line), symbols))
+	while (strcmp(name, function) != 0 && fgets(line, sizeof(line), symbols))
 		must(sscanf(line, "%llx %*c %127s", &start, name) == 2);
 	must(fscanf(symbols, "%llx", &end) == 1);
 	fclose(symbols);
@@ -236,7 +234,7 @@ TEST_F(faults, allocators)
 	/* When this fails, Linux 6.12 itself leaks the name of the new cache. */
 	spare_function("sysfs_slab_add");
 	for (u32 allocator = 0; allocator <= VMLAB_ALLOC_CACHE; allocator++) {
-		for_each_failure(nth, came) {
+		for (int nth = 1, came = true; came; nth++) {
 			struct vmlab_alloc alloc = { .allocator = allocator, .count = 3,
 						     .bytes = 2 * PAGE_BYTES,
 						     .blocks = (unsigned long)blocks };
@@ -253,7 +251,7 @@ TEST_F(faults, allocators)
 
 TEST_F(faults, opening_and_closing)
 {
-	for_each_failure(nth, came) {
+	for (int nth = 1, came = true; came; nth++) {
 		struct probe probe = probe_manual(self->puppet.pid, self->set);
 		int fd, err;
 
@@ -275,7 +273,7 @@ TEST_F(faults, debugfs)
 	char path[64], text[512];
 
 	puppet_run(self->puppet, set_write, self->used);
-	for_each_failure(nth, came) {
+	for (int nth = 1, came = true; came; nth++) {
 		int err;
 
 		arm(self, nth);
@@ -297,7 +295,7 @@ TEST_F(faults, netlink)
 	struct family family;
 
 	ASSERT_TRUE(family_open(&family));
-	for_each_failure(nth, came) {
+	for (int nth = 1, came = true; came; nth++) {
 		const struct family_attribute attach[] = {
 			A32(PID, self->puppet.pid), A32(FLAGS, VMLAB_WATCH_MANUAL),
 			A64(RANGE_START, set_start(self->set)), A64(RANGE_END, set_end(self->set)),

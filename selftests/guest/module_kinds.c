@@ -373,7 +373,7 @@ TEST_F(kind, device_mappings_are_left_alone)
 
 	ASSERT_EQ(0, probe_ioctl(probe.fd, VMLAB_IOC_MAPPINGS, &query));
 	for (u32 i = 0; i < query.count; i++) {
-		if (strcmp(mappings[i].name, "[vvar]"))
+		if (strcmp(mappings[i].name, "[vvar]") != 0)
 			continue;
 		EXPECT_TRUE(mappings[i].flags & VMLAB_MAP_DEVICE);
 		config.start = mappings[i].start;
