@@ -7,6 +7,8 @@
 # timeout does their job. The rest saves time on an emulated CPU.
 cmdline="loglevel=5 panic=-1 oops=panic sysrq_always_enabled numa_balancing=disable"
 cmdline+=" nowatchdog rcupdate.rcu_cpu_stall_suppress=1 sysctl.kernel.hung_task_timeout_secs=0"
+# Pages that moved by themselves would spoil the tests of exactness.
+cmdline+=" sysctl.vm.compaction_proactiveness=0"
 cmdline+=" mitigations=off nokaslr init_on_alloc=0 audit=0 lsm=capability cryptomgr.notests"
 
 use_kvm()
