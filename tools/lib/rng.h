@@ -27,7 +27,7 @@ static inline u64 rng_next(struct rng *rng)
 /* In [0, @limit). */
 static inline u64 rng_below(struct rng *rng, u64 limit)
 {
-	return (u64)((unsigned __int128)rng_next(rng) * limit >> 64);
+	return (u64)((__uint128_t)rng_next(rng) * limit >> 64);
 }
 
 /* In [0, 1). */

@@ -81,6 +81,10 @@ struct command {
 	static const struct command *const name##_entry			\
 	__attribute__((used, section("vmlab_commands"))) = &(name)
 
+/* The bounds of the section that COMMAND() fills. */
+extern const struct command *commands_start[] __asm__("__start_vmlab_commands");
+extern const struct command *commands_stop[] __asm__("__stop_vmlab_commands");
+
 /* The table, sorted by group and name. */
 const struct command *const *command_table(size_t *count);
 const struct command *command_find(const char *name);

@@ -8,10 +8,6 @@
 
 #define EXIT_USAGE 2
 
-/* The bounds of the section that COMMAND() fills. */
-extern const struct command *commands_start[] __asm__("__start_vmlab_commands");
-extern const struct command *commands_stop[] __asm__("__stop_vmlab_commands");
-
 static int compare_commands(const void *left, const void *right)
 {
 	const struct command *a = *(const struct command *const *)left;
