@@ -156,8 +156,8 @@ static void stop(const struct targets *targets __maybe_unused)
 }
 
 #define DAMON(name_, start_) {							\
-	.name = name_, .needs = KDAMONDS "nr_kdamonds", .settle_ticks = 30,	\
-	.start = start_, .tick = tick, .find = find, .stop = stop,		\
+	.name = (name_), .needs = KDAMONDS "nr_kdamonds", .settle_ticks = 30,	\
+	.start = (start_), .tick = tick, .find = find, .stop = stop,		\
 }
 
 const struct sampler damon_sampler = DAMON("damon", start);

@@ -108,7 +108,7 @@ int parse_time(const char *text, u64 *ns)
 	long double number;
 	const char *suffix = split_number(text, &number);
 
-	if (!strcmp(text, "0"))
+	if (suffix && !strcmp(text, "0"))
 		suffix = "ns";
 	for (size_t i = 0; suffix && i < ARRAY_SIZE(time_units); i++)
 		if (!strcmp(suffix, time_units[i].name))

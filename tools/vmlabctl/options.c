@@ -9,7 +9,7 @@ static int parse_choice(const char *text, const char *choices, int *value)
 {
 	const char *word = choices;
 
-	for (int i = 0; *word; i++) {
+	for (int i = 0; word && *word; i++) {
 		size_t length = strcspn(word, "|");
 
 		if (strlen(text) == length && !strncasecmp(text, word, length)) {
