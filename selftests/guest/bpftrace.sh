@@ -33,6 +33,23 @@ all_started()
 	[ "$(grep -l Ctrl-C "$tmp"/* | wc -l)" = ${#tracers[@]} ]
 }
 
+# bpftrace 0.17 misses a SIGINT that comes between two polls, and dies of one that comes while it
+# prints. So only a tracer that is found polling again and again gets another.
+stop_tracers()
+{
+	local pid polls wchan
+
+	kill -INT "${tracers[@]}"
+	for pid in "${tracers[@]}"; do
+		polls=0
+		while wchan=$(cat "/proc/$pid/wchan" 2>/dev/null); do
+			[[ $wchan != *poll* ]] || ((++polls % 20)) || kill -INT "$pid"
+			sleep 0.5
+		done
+	done
+	wait "${tracers[@]}"
+}
+
 # value NAME KEY: what the script printed for an element of a map.
 value()
 {
@@ -99,8 +116,7 @@ dd if=/dev/zero of=/var/tmp/bpftrace-test bs="$page_bytes" count=64 oflag=direct
 cp "$(type -P dd)" "$tmp/.reclaimer"
 echo 1M | "$tmp/.reclaimer" of=$cgroup/memory.reclaim 2>/dev/null
 
-kill -INT "${tracers[@]}"
-wait "${tracers[@]}"
+stop_tracers
 diag "$(cd "$tmp" && grep -hv '^$' -- *)"
 
 check_eq "faults: new pages" 800 "$(value faults '@new[[anon]]')"
