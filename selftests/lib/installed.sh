@@ -50,7 +50,8 @@ check_installed()
 {
 	local pid
 
-	check_match "DKMS has built the module" "vmlab/.*$(uname -r).*installed" "$(dkms status)"
+	check_match "DKMS has built the module" "vmlab/.*: installed" \
+		"$(dkms status -k "$(uname -r)")"
 	check "modprobe loads it" modprobe vmlab
 	check_eq "vmlabctl is the installed one" "$1/bin/vmlabctl" "$(command -v vmlabctl)"
 	sh -c 'while :; do :; done' &
