@@ -3,6 +3,7 @@
 
 KDIR ?= /lib/modules/$(shell uname -r)/build
 KERNEL ?= 6.12
+SUITES := host 6.12 6.1
 
 MAKEFLAGS += --no-print-directory
 .DELETE_ON_ERROR:
@@ -32,7 +33,7 @@ module:
 
 # T="NAME..." picks tests by name or pattern.
 test:
-	@scripts/test host 6.12 6.1 -- $(TESTS)
+	@scripts/test $(foreach suite,$(SUITES),'$(suite)') -- $(TESTS)
 
 test-host test-sanitize test-debug test-arm64 test-vm test-install:
 	@scripts/test $(@:test-%=%) -- $(TESTS)

@@ -58,7 +58,11 @@ check "with the true figures" awk -v hot="$hot" -v cold="$cold" -v page="$page_s
 		$NF < 600 * page { found++ }
 	index($0, "vmlab_cold_bytes{pid=\"" cold "\"") && $NF >= 4000 * page { found++ }
 	END { exit found != 2 }' "$tmp/vmlab.prom"
-check "promtool accepts it, odd name and all" promtool check metrics <"$tmp/vmlab.prom"
+if [ "${VMLAB_KERNEL:-}" = arm64 ]; then
+	skip "promtool accepts it, odd name and all" "the arm64 guest's root has no promtool"
+else
+	check "promtool accepts it, odd name and all" promtool check metrics <"$tmp/vmlab.prom"
+fi
 run vmlabctl metrics
 check_match "without targets it has the attached processes" "vmlab_ticks_total\{pid=\"$hot\"" "$out"
 
