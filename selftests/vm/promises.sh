@@ -29,7 +29,7 @@ stat -f -c %T /tmp /var/tmp /sys/fs/cgroup /sys/kernel/debug /sys/kernel/tracing
 cat /sys/devices/system/node/has_memory >nodes
 grep -c la57 /proc/cpuinfo >la57
 touch /usr/vmlab-probe "$OLDPWD/vmlab-probe" 2>read-only
-modprobe loop && rmmod vmlab && insmod "$VMLAB_MODULE" && vmlabctl list && touch modules
+modprobe loop && rmmod vmlab && insmod "$VMLAB_MODULE" && vmlabctl list 2>/dev/null && touch modules
 sleep 1000 &
 exit 42
 END
