@@ -40,6 +40,7 @@ become_lab_vm()
 	touch "$modules/modules.order"
 	ln -s "$1/build" "$modules/build"
 	mount -t tmpfs hidden "$VMLAB_TOP"
+	unset VMLAB_TEST_BUILD
 	PATH=/usr/local/sbin:/usr/local/bin:/usr/sbin:/usr/bin
 	# Emulated, the compiler is slow enough without debug information.
 	export KCFLAGS=-g0
